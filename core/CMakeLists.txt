@@ -1,0 +1,8 @@
+file(GLOB sources CONFIGURE_DEPENDS src/*.c)
+add_library(hjlab SHARED ${sources})
+add_library(hjlab::hjlab ALIAS hjlab)
+target_include_directories(hjlab PUBLIC include)
+target_compile_definitions(hjlab PRIVATE HJ_VERSION="${PROJECT_VERSION}")
+target_link_libraries(hjlab PUBLIC m PRIVATE ${CMAKE_DL_LIBS})
+set_target_properties(hjlab PROPERTIES SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY ${HJLAB_LIB})
+hjlab_strict(hjlab)

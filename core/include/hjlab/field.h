@@ -1,0 +1,60 @@
+/* Fields: functions on a mesh, in any basis. Probes, norms and writers need only this interface.
+ * A field never changes, so threads may share it. */
+#ifndef HJLAB_FIELD_H
+#define HJLAB_FIELD_H
+
+#include "function.h"
+
+typedef struct hj_field hj_field;
+
+typedef enum { HJ_REDUCE_SUM, HJ_REDUCE_MAX } hj_reduction;
+
+typedef struct {
+    size_t size;
+    /** Evaluate on points of one cell, which are given in the coordinates of the mesh. */
+    void (*eval)(const void *state, size_t cell, const hj_points *at, const hj_jet *out);
+    /** The position of a node, and the value there. */
+    double (*node)(const void *state, size_t node, double *x);
+    void (*destroy)(void *state);
+    /* Only for a field that is split over processes, each with its own cells and nodes. Every
+     * process then calls hj_field_probe, hj_field_range and hj_field_error together. */
+    bool (*holds)(const void *state, size_t cell);
+    void (*reduce)(const void *state, hj_reduction how, double *values, size_t count);
+} hj_field_ops;
+
+typedef struct {
+    size_t size;
+    hj_mesh *mesh;
+    int degree;        /**< of the polynomials in a cell; it sets how finely they are sampled */
+    bool continuous;   /**< across cells */
+    size_t node_count; /**< in this process */
+    double time;       /**< at which an exact solution is compared */
+} hj_field_info;
+
+/** Retains the mesh and takes over the state, which is destroyed on failure too. */
+HJ_API hj_status hj_field_create(const hj_field_info *info, const hj_field_ops *ops, void *state,
+                                 hj_field **out, hj_error *err);
+HJ_API hj_field *hj_field_retain(hj_field *u);
+HJ_API void hj_field_release(hj_field *u);
+HJ_API const hj_field_info *hj_field_describe(const hj_field *u);
+
+HJ_API void hj_field_eval(const hj_field *u, size_t cell, const hj_points *at, const hj_jet *out);
+HJ_API double hj_field_node(const hj_field *u, size_t node, double *x);
+
+/** The value at any point of the mesh, and the gradient unless that is NULL. */
+HJ_API hj_status hj_field_probe(const hj_field *u, const double *x, double *value, double *gradient,
+                                hj_error *err);
+
+/** The least and greatest nodal value. */
+HJ_API void hj_field_range(const hj_field *u, double range[2]);
+
+/** The field as an object of kind "function", for use on any mesh within its own. */
+HJ_API hj_status hj_field_function(hj_field *u, hj_object **out, hj_error *err);
+
+/** The norm of u - exact.
+ *  @param norm  "L1", "L2", "W11", "H1", "H2": integrals, with all lower derivatives included;
+ *               "Linf": sampled in the cells; "nodal": at the nodes alone */
+HJ_API hj_status hj_field_error(const hj_field *u, const char *norm, hj_object *exact, double *out,
+                                hj_error *err);
+
+#endif

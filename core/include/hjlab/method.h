@@ -1,0 +1,65 @@
+/* Problems, the methods that solve them, and the estimators that judge a solution. */
+#ifndef HJLAB_METHOD_H
+#define HJLAB_METHOD_H
+
+#include "field.h"
+#include "record.h"
+
+typedef enum {
+    HJ_STATIONARY,  /**< H(x, u, Du) = 0 */
+    HJ_EVOLUTION,   /**< u_t + H(x, u, Du, t) = 0 */
+    HJ_MONGE_AMPERE /**< det D2u = det, u convex */
+} hj_equation;
+
+typedef struct {
+    int dim;
+    double x[HJ_MAX_DIM];
+    double value;
+} hj_source;
+
+/** The configuration of an object of kind "problem". The core has three, found like plugins:
+ *  "stationary", "evolution" and "monge_ampere". What was not given is zero. */
+typedef struct {
+    hj_equation equation;
+    hj_object *hamiltonian;
+    /** A table of functions, each named after its group; without a name, on the whole boundary. */
+    const hj_value *boundary;
+    size_t source_count;
+    const hj_source *sources;
+    hj_object *initial;
+    double time;
+    hj_object *det;
+    hj_object *exact;
+} hj_problem;
+
+/** Plugins of kind "method". */
+typedef struct {
+    size_t size;
+    /** Quickly: HJ_OK, or HJ_ERR_UNSUPPORTED with a reason such as "it needs a box". */
+    hj_status (*accepts)(const void *config, const hj_problem *problem, const hj_mesh *mesh,
+                         hj_error *err);
+    /** Put "converged", "dofs", "iterations" and the series "history" in `stats`.
+     *  Not to converge is no error: return the best iterate. */
+    hj_status (*solve)(const void *config, const hj_problem *problem, hj_mesh *mesh, hj_field **out,
+                       hj_record *stats, hj_error *err);
+} hj_method_ops;
+
+/** Solve, add "seconds" to `stats`, and warn if the method did not converge. If the method does
+ *  not fit, the error lists those that do.
+ *  @param problem  hj_object_config of a problem */
+HJ_API hj_status hj_solve(const hj_problem *problem, hj_mesh *mesh, const hj_object *method,
+                          hj_field **out, hj_record *stats, hj_error *err);
+
+/** Plugins of kind "estimator". */
+typedef struct {
+    size_t size;
+    /** Put "estimate", the series "indicators" with one value per cell of u's mesh, and, only
+     *  where a theorem backs it, "bound". */
+    hj_status (*estimate)(const void *config, const hj_problem *problem, const hj_field *u,
+                          hj_record *figures, hj_error *err);
+} hj_estimator_ops;
+
+HJ_API hj_status hj_estimate(const hj_object *estimator, const hj_problem *problem,
+                             const hj_field *u, hj_record *figures, hj_error *err);
+
+#endif

@@ -1,0 +1,76 @@
+/* Calling functionals and minimizers. */
+#include "internal.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+    hj_objective objective; /* first, so that it converts to the whole */
+    hj_pool pool;
+} opened;
+
+hj_status hj_objective_open(const hj_object *functional, const hj_space *space,
+                            const hj_hamiltonian *h, hj_objective **out, hj_error *err)
+{
+    *out = NULL;
+    HJ_OPS(functional, functional, ops.open, err);
+    opened *self = calloc(1, sizeof *self);
+    if (!self) return hj_no_memory(err);
+    hj_space *copy = hj_pool_take(&self->pool, 1, sizeof *copy);
+    if (copy) hj_sized_copy(copy, sizeof *copy, space);
+    self->objective.pool = &self->pool;
+    const hj_status status =
+        copy ? ops.open(hj_object_config(functional), copy, h, &self->objective, err)
+             : hj_no_memory(err);
+    if (status == HJ_OK) *out = &self->objective;
+    else hj_objective_close(&self->objective);
+    return status;
+}
+
+void hj_objective_close(hj_objective *objective)
+{
+    if (objective) hj_pool_release(objective->pool);
+    free(objective);
+}
+
+static double penalty(const hj_term *term, double r)
+{
+    if (term->penalty == HJ_PENALTY_ABS) return fabs(r);
+    if (term->penalty == HJ_PENALTY_SQUARE) return r * r;
+    if (r <= 0) return 0;
+    return term->power == 1 ? r : term->power == 2 ? r * r : pow(r, term->power);
+}
+
+double hj_objective_value(const hj_objective *objective, double *const *residuals)
+{
+    double sum = 0;
+    for (size_t t = 0; t < objective->term_count; t++) {
+        const hj_term *term = &objective->terms[t];
+        for (size_t i = 0; i < term->rows; i++)
+            sum += term->weights[i] * penalty(term, residuals[t][i]);
+    }
+    return sum;
+}
+
+static hj_status record_value(const hj_objective *objective, const double *v, hj_pool *pool,
+                              hj_record *stats, hj_error *err)
+{
+    double **residuals = hj_pool_take(pool, objective->term_count, sizeof *residuals);
+    for (size_t t = 0; residuals && t < objective->term_count; t++)
+        residuals[t] = hj_pool_take(pool, objective->terms[t].rows, sizeof **residuals);
+    if (!residuals || pool->failed) return hj_no_memory(err);
+    HJ_TRY(objective->eval(objective->state, v, residuals, NULL, err));
+    hj_record_put(stats, "functional", HJ_ENTRY_REAL, hj_objective_value(objective, residuals));
+    return hj_record_check(stats, err);
+}
+
+hj_status hj_minimize(const hj_object *minimizer, const hj_objective *objective, double *v,
+                      hj_record *stats, hj_error *err)
+{
+    HJ_OPS(minimizer, minimizer, ops.minimize, err);
+    HJ_TRY(ops.minimize(hj_object_config(minimizer), objective, v, stats, err));
+    hj_pool pool = {0};
+    const hj_status status = record_value(objective, v, &pool, stats, err);
+    hj_pool_release(&pool);
+    return status;
+}

@@ -1,0 +1,51 @@
+/* Shared by the files of the core, and not exported. */
+#ifndef HJLAB_INTERNAL_H
+#define HJLAB_INTERNAL_H
+
+#include <hjlab.h>
+
+#include <locale.h>
+#include <stdarg.h>
+
+/** Switch this thread to the "C" locale; pass the result to uselocale to switch back. */
+locale_t hj_c_locale(void);
+
+void hj_format(char *buffer, size_t size, const char *format, va_list arguments) HJ_PRINTF(3, 0);
+
+/** The index of the name with the fewest edits from `word`; `count` is not 0. */
+size_t hj_nearest(const char *word, const char *const *names, size_t count, size_t *edits);
+
+/** Tell the listener that the task in progress is over. */
+void hj_progress_end(void);
+
+/** The position of `word` among space-separated words, or -1. */
+int hj_word_position(const char *words, const char *word);
+
+/** Copy a struct that begins with its size, zeroing what the caller's version lacks. */
+void hj_sized_copy(void *to, size_t size, const void *from);
+
+/** Copy the ops of a plugin that must be of the given kind. */
+hj_status hj_plugin_ops(const hj_plugin *plugin, const char *kind, void *ops, size_t size,
+                        hj_error *err);
+hj_status hj_plugin_lacks(const hj_plugin *plugin, hj_error *err);
+
+/** Declare `ops`, the hj_KIND_ops of an object, or return unless `complete` holds of them. */
+#define HJ_OPS(kind, object, complete, err)                                                        \
+    hj_##kind##_ops ops;                                                                           \
+    HJ_TRY(hj_plugin_ops(hj_object_plugin(object), #kind, &ops, sizeof ops, err));                 \
+    if (!(complete)) return hj_plugin_lacks(hj_object_plugin(object), err)
+
+/** The descriptors of kind "problem", ending with {0}. */
+extern const hj_plugin hj_problem_types[];
+
+/** Check a value, or the preset if `given` is NULL, and copy it into `pool`, retaining objects.
+ *  `out` must be passed to hj_value_release afterwards, on failure too. */
+hj_status hj_option_read(const hj_option *option, const hj_value *given, hj_pool *pool,
+                         hj_value *out, hj_error *err);
+void hj_option_store(const hj_option *option, const hj_value *value, void *config);
+void hj_value_release(const hj_value *value);
+
+/** HJ_ERR_NOMEM if the record lost an entry. */
+hj_status hj_record_check(const hj_record *record, hj_error *err);
+
+#endif

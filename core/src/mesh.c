@@ -1,0 +1,112 @@
+/* What grids and stored meshes have in common. */
+#include "mesh.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+hj_status hj_mesh_make(hj_status (*fill)(hj_mesh *, const void *, hj_error *), const void *input,
+                       hj_mesh **out, hj_error *err)
+{
+    *out = NULL;
+    hj_mesh *mesh = calloc(1, sizeof *mesh);
+    if (!mesh) return hj_no_memory(err);
+    mesh->references = 1;
+    mesh->tree = hj_pool_take(&mesh->pool, 1, sizeof *mesh->tree);
+    const hj_status status = mesh->tree ? fill(mesh, input, err) : hj_no_memory(err);
+    if (status != HJ_OK) {
+        hj_mesh_release(mesh);
+        return status;
+    }
+    hj_mesh_info *info = &mesh->info;
+    for (int d = 0; d < info->dim; d++)
+        info->extent = fmax(info->extent, info->upper[d] - info->lower[d]);
+    *out = mesh;
+    return HJ_OK;
+}
+
+hj_status hj_mesh_build(const hj_object *recipe, hj_mesh **out, hj_error *err)
+{
+    *out = NULL;
+    HJ_OPS(mesh, recipe, ops.build, err);
+    locale_t previous = hj_c_locale();
+    const hj_status status = ops.build(hj_object_config(recipe), out, err);
+    uselocale(previous);
+    hj_progress_end();
+    if (status != HJ_OK) hj_error_prepend(err, "mesh.%s: ", hj_object_plugin(recipe)->name);
+    return status;
+}
+
+hj_mesh *hj_mesh_retain(hj_mesh *mesh)
+{
+    if (mesh) mesh->references++;
+    return mesh;
+}
+
+void hj_mesh_release(hj_mesh *mesh)
+{
+    if (!mesh || --mesh->references > 0) return;
+    if (mesh->tree) free(*mesh->tree);
+    hj_pool_release(&mesh->pool);
+    free(mesh);
+}
+
+const hj_mesh_info *hj_mesh_describe(const hj_mesh *mesh)
+{
+    return &mesh->info;
+}
+
+void hj_mesh_vertex(const hj_mesh *mesh, size_t vertex, double *x)
+{
+    for (int d = 0; d < mesh->info.dim; d++) {
+        if (mesh->info.cells) {
+            x[d] = hj_cells_vertex(&mesh->cells, (hj_id)vertex)[d];
+        } else {
+            x[d] = hj_grid_node(&mesh->grid, d, vertex % (mesh->grid.cells[d] + 1));
+            vertex /= mesh->grid.cells[d] + 1;
+        }
+    }
+}
+
+int hj_mesh_corners(const hj_mesh *mesh, size_t cell, size_t vertices[HJ_MAX_CORNERS])
+{
+    if (mesh->info.cells) {
+        const size_t count = hj_cell_size(&mesh->cells, cell);
+        for (size_t k = 0; k < count; k++)
+            vertices[k] = mesh->cells.corners[mesh->cells.stride * cell + k];
+        return (int)count;
+    }
+    int count = 1;
+    size_t step = 1;
+    vertices[0] = 0;
+    for (int d = 0; d < mesh->grid.dim; d++) {
+        const size_t cells = mesh->grid.cells[d];
+        for (int k = 0; k < count; k++) vertices[k] += cell % cells * step;
+        for (int k = 0; k < count; k++) vertices[count + k] = vertices[d == 1 ? 1 - k : k] + step;
+        count *= 2;
+        cell /= cells;
+        step *= cells + 1;
+    }
+    return count;
+}
+
+hj_status hj_mesh_group(const hj_mesh *mesh, const char *name, const hj_group **out, hj_error *err)
+{
+    const hj_mesh_info *info = &mesh->info;
+    *out = NULL;
+    for (const hj_group *group = info->groups; group < info->groups + info->group_count; group++)
+        if (strcmp(group->name, name) == 0 && (!*out || group->dim < (*out)->dim)) *out = group;
+    if (*out) return HJ_OK;
+
+    hj_error_set(err, "the mesh has no group '%s'", name);
+    if (info->group_count == 0)
+        hj_error_append(err, ": it has no groups at all. Give data for the whole boundary%s",
+                        info->grid ? ""
+                                   : ", or define physical groups in Gmsh (format 2.2 loses them "
+                                     "if \"save all elements\" is on)");
+    const char **names = calloc(info->group_count + 1, sizeof *names);
+    for (size_t g = 0; names && g < info->group_count; g++) names[g] = info->groups[g].name;
+    if (names) hj_error_suggest(err, name, names, info->group_count);
+    free((void *)names);
+    return HJ_ERR_ARG;
+}

@@ -1,0 +1,107 @@
+/* Choosing a writer, and replacing a file only once the new one is whole. */
+#include "internal.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <limits.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char *base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+static hj_label extension_of(const char *path)
+{
+    hj_label extension = {""};
+    const char *dot = strrchr(base_name(path), '.');
+    for (size_t i = 0; dot && dot[i + 1] && i + 1 < sizeof extension.text; i++)
+        extension.text[i] = (char)tolower((unsigned char)dot[i + 1]);
+    return extension;
+}
+
+static hj_status find_among(const char **names, size_t count, const char *path,
+                            const hj_plugin **out, hj_error *err)
+{
+    const hj_label extension = extension_of(path);
+    size_t edits;
+    /* Begin with the likeliest name, so that one format does not load another's libraries. */
+    const size_t first = count ? hj_nearest(extension.text, names, count, &edits) : 0;
+    hj_error known = {""}, broken = {""};
+    for (size_t i = 0; i < count; i++) {
+        hj_writer_ops ops;
+        if (hj_plugin_find("writer", names[(first + i) % count], out, &broken) != HJ_OK) continue;
+        HJ_TRY(hj_plugin_ops(*out, "writer", &ops, sizeof ops, err));
+        if (!ops.extensions) continue;
+        if (hj_word_position(ops.extensions, extension.text) >= 0) return HJ_OK;
+        hj_error_append(&known, " %s", ops.extensions);
+    }
+    *out = NULL;
+    return hj_fail(err, HJ_ERR_ARG, "cannot write '%s': its extension must be one of%s%s%s", path,
+                   known.message, *broken.message ? "; also, " : "", broken.message);
+}
+
+hj_status hj_writer_find(const char *path, const hj_plugin **out, hj_error *err)
+{
+    hj_pool pool = {0};
+    const char **names;
+    size_t count;
+    hj_status status = hj_plugin_list("writer", &pool, &names, &count, err);
+    if (status == HJ_OK) status = find_among(names, count, path, out, err);
+    hj_pool_release(&pool);
+    return status;
+}
+
+static hj_status open_temporary(const char *path, char *temporary, FILE **out, hj_error *err)
+{
+    static atomic_uint serial;
+    if (snprintf(temporary, PATH_MAX, "%.*s.hjlab-%ld-%u.tmp", (int)(base_name(path) - path), path,
+                 (long)getpid(), serial++) >= PATH_MAX)
+        return hj_fail(err, HJ_ERR_IO, "%s", strerror(ENAMETOOLONG));
+    for (char *slash = temporary; (slash = strchr(slash + 1, '/'));) {
+        *slash = '\0';
+        const bool made = mkdir(temporary, 0777) == 0 || errno == EEXIST;
+        *slash = '/';
+        if (!made) return hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
+    }
+    *out = fopen(temporary, "wbxe");
+    return *out ? HJ_OK : hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
+}
+
+static hj_status write_and_rename(const hj_object *writer, const hj_subject *subject,
+                                  const char *path, hj_error *err)
+{
+    HJ_OPS(writer, writer, ops.write && ops.extensions, err);
+    const hj_label extension = extension_of(path);
+    if (hj_word_position(ops.extensions, extension.text) < 0)
+        return hj_fail(err, HJ_ERR_ARG, "its extension must be one of %s", ops.extensions);
+    char temporary[PATH_MAX];
+    hj_target target = {.path = temporary, .extension = extension.text};
+    HJ_TRY(open_temporary(path, temporary, &target.stream, err));
+
+    locale_t previous = hj_c_locale();
+    hj_status status = ops.write(hj_object_config(writer), subject, &target, err);
+    uselocale(previous);
+    const bool flushed = fflush(target.stream) == 0 && !ferror(target.stream);
+    const bool whole = fclose(target.stream) == 0 && flushed;
+    if (!whole || (status == HJ_OK && rename(temporary, path) != 0))
+        status = hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
+    if (status != HJ_OK) unlink(temporary);
+    return status;
+}
+
+hj_status hj_write(const hj_object *writer, const hj_subject *subject, const char *path,
+                   hj_error *err)
+{
+    hj_subject whole;
+    hj_sized_copy(&whole, sizeof whole, subject);
+    if (whole.field) whole.mesh = hj_field_describe(whole.field)->mesh;
+    const hj_status status = whole.mesh ? write_and_rename(writer, &whole, path, err)
+                                        : hj_fail(err, HJ_ERR_ARG, "there is nothing to write");
+    if (status != HJ_OK) hj_error_prepend(err, "cannot write '%s': ", path);
+    return status;
+}

@@ -1,0 +1,48 @@
+--- Where a scenario's files are. Both the command and the stock interpreter set `arg`.
+local native = require "hjlab.native"
+
+local files = {
+  ---@type string? the folder given as --out
+  out = nil,
+}
+
+--- The folder of the running scenario, with its final slash; "" for the current one.
+---@return string
+function files.scenario_folder()
+  local script = type(arg) == "table" and arg[-1] and arg[0]
+  return script and script:match "^(.*/)" or ""
+end
+
+---@param path string
+---@return boolean
+local function typed_on_command_line(path)
+  for _, word in ipairs(type(arg) == "table" and arg or {}) do
+    if word:match "=(.*)" == path then
+      return true
+    end
+  end
+  return false
+end
+
+--- An input is relative to the scenario. One named on the command line is first looked for in the
+--- current folder, as the shell would.
+---@param path string
+---@return string
+function files.input(path)
+  local beside = files.scenario_folder() .. path
+  if path:find "^/" or typed_on_command_line(path) and (native.exists(path) or not native.exists(beside)) then
+    return path
+  end
+  return beside
+end
+
+---@param path string
+---@return string
+function files.output(path)
+  if path:find "^/" or not files.out then
+    return path
+  end
+  return files.out:gsub("/$", "") .. "/" .. path
+end
+
+return files

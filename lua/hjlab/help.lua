@@ -1,0 +1,110 @@
+--- The texts of `hjlab plugins` and `hjlab help`, all from the plugins' own tables.
+local names = require "hjlab.names"
+local native = require "hjlab.native"
+
+local help = {}
+
+local WIDTH = 96
+local PROBLEMS = { "stationary", "evolution", "monge_ampere" }
+
+help.USAGE = [[
+usage: hjlab run SCENARIO [key=value ...] [options]   run a Lua scenario, with its parameters
+       hjlab plugins                                  list the plugins
+       hjlab help [KIND.NAME]                         describe one, such as method.sweeping
+       hjlab --version
+
+options:
+  --out DIR       write files under DIR (default: the current folder)
+  --threads N     use N threads (default: all cores)
+  --plugins DIR   look for plugins in DIR first; may be repeated
+  --quiet         give no notes and no progress; warnings remain
+
+exit status: 0; 1 error; 2 wrong usage; 3 a solve did not converge; 130 interrupted]]
+
+--- Fill lines: the first begins with `head`, the others with as many spaces.
+---@param head string
+---@param text string
+---@return string
+local function wrap(head, text)
+  local lines = { head }
+  for word in text:gmatch "%S+" do
+    if #lines[#lines] > #head and #lines[#lines] + #word >= WIDTH then
+      lines[#lines + 1] = (" "):rep(#head)
+    end
+    lines[#lines] = lines[#lines] .. " " .. word
+  end
+  return table.concat(lines, "\n")
+end
+
+--- One line per plugin, of one kind or of all.
+---@param only string?
+---@return string
+function help.plugins(only)
+  local lines = {}
+  for _, kind in ipairs(only and { only } or native.list()) do
+    for _, name in ipairs(native.list(kind)) do
+      local loaded, doc = pcall(native.describe, kind, name)
+      local head = ("%-26s"):format(kind .. "." .. name)
+      lines[#lines + 1] = wrap(head, (loaded and "" or "REFUSED: ") .. doc:match "[^\n]*")
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
+---@param option hjlab.Option
+---@return string
+local function accepted(option)
+  local text = option.type
+  if option.type == "choice" then
+    text = '"' .. option.allows:gsub(" ", '", "') .. '"'
+  elseif option.type == "object" then
+    text = option.allows:gsub(" ", " or "):gsub("function", "function or number")
+  elseif option.allows then
+    text = text .. " in " .. option.allows
+  end
+  if option.depth < 0 then
+    return text .. ", or a table of them by name"
+  end
+  return option.depth > 0 and ("{"):rep(option.depth) .. text .. ("}"):rep(option.depth) or text
+end
+
+---@param kind string
+---@param name string
+---@return string
+local function describe(kind, name)
+  local doc, options = native.describe(kind, name)
+  local lines = { ("hj.%s%s {...}"):format(kind == "problem" and "" or kind .. ".", name) }
+  for paragraph in doc:gmatch "[^\n]+" do
+    lines[#lines + 1] = wrap(" ", paragraph)
+  end
+  if kind == "method" then
+    options[#options + 1] = { name = "label", type = "string", depth = 0, doc = "its name in reports", preset = name }
+  end
+  for _, option in ipairs(options) do
+    local default = option.required and "; required" or option.preset and "; default: " .. option.preset or ""
+    lines[#lines + 1] = "\n" .. wrap(("  %-15s"):format(option.name), accepted(option) .. default)
+    lines[#lines + 1] = wrap((" "):rep(17), option.doc)
+  end
+  return table.concat(lines, "\n")
+end
+
+--- Help on KIND.NAME, on a kind, or on a name alone.
+---@param topic string
+---@return string
+function help.topic(topic)
+  topic = topic:gsub("^hj%.", "")
+  local known = {}
+  for _, kind in ipairs { "problem", table.unpack(native.list()) } do
+    for _, name in ipairs(kind == "problem" and PROBLEMS or native.list(kind)) do
+      if topic == kind .. "." .. name or topic == name then
+        return describe(kind, name)
+      elseif topic == kind and kind ~= "problem" then
+        return help.plugins(kind)
+      end
+      known[#known + 1] = topic:find "%." and kind .. "." .. name or name
+    end
+  end
+  return names.misuse("there is no help on '%s'%s", topic, native.suggest(topic, known))
+end
+
+return help

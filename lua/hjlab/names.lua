@@ -1,0 +1,79 @@
+--- Errors that point at the user's line, and say which name was probably meant.
+local native = require "hjlab.native"
+
+local names = {}
+
+local own_folder = debug.getinfo(1, "S").source:match "^(.*/)"
+
+--- Whether a stack frame is the user's Lua code.
+---@param frame debuginfo
+---@return boolean
+function names.is_users(frame)
+  return frame.currentline > 0 and frame.source:sub(1, #own_folder) ~= own_folder
+end
+
+--- Prefix a message with the innermost line of the user's code on the stack.
+---@param message string
+---@return string
+function names.locate(message)
+  for level = 2, math.huge do
+    local frame = debug.getinfo(level, "Sl")
+    if not frame then
+      break
+    elseif names.is_users(frame) then
+      return ("%s:%d: %s"):format(frame.short_src, frame.currentline, message)
+    end
+  end
+  return message
+end
+
+---@param message string
+function names.raise(message)
+  error(names.locate(message), 0)
+end
+
+--- The string keys of some tables, each once, in order.
+---@param ... table
+---@return string[]
+function names.sorted_keys(...)
+  local keys, seen = {}, {}
+  for _, source in ipairs { ... } do
+    for key in next, source do
+      if type(key) == "string" and not seen[key] then
+        keys[#keys + 1], seen[key] = key, true
+      end
+    end
+  end
+  table.sort(keys)
+  return keys
+end
+
+--- Raise, because `key` is in none of the tables that make up `owner`.
+---@param owner string
+---@param key string
+---@param ... table
+function names.refuse_member(owner, key, ...)
+  local noun = owner:gsub("^hjlab%.", "this ")
+  names.raise(("%s has no '%s'%s"):format(noun, key, native.suggest(key, names.sorted_keys(...))))
+end
+
+local Usage = {
+  __tostring = function(self)
+    return self.message
+  end,
+}
+
+--- Raise an error in how the command was called, for which it exits with status 2.
+---@param format string
+---@param ... any
+function names.misuse(format, ...)
+  error(setmetatable({ message = format:format(...) }, Usage))
+end
+
+---@param problem any
+---@return boolean
+function names.is_misuse(problem)
+  return getmetatable(problem) == Usage
+end
+
+return names

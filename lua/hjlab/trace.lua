@@ -1,0 +1,127 @@
+--- Turns a user's function into tapes that C runs, or says why it cannot.
+---
+--- The function is not called with stand-ins for numbers: Lua would hide `x == 0`, `t[x]`, `type(x)`
+--- and side effects from them, and the trace would be silently wrong. Its bytecode is interpreted
+--- instead (trace/machine.lua), so everything it does is seen, and nothing it does takes effect.
+local derive = require "hjlab.trace.derive"
+local graphs = require "hjlab.trace.graph"
+local machine = require "hjlab.trace.machine"
+local native = require "hjlab.native"
+local tape = require "hjlab.trace.tape"
+local values = require "hjlab.trace.values"
+
+local trace = {}
+
+local AXES = { "x", "y", "z", "w" }
+local CHECKS = 12
+
+--- The reason last given for each function, so that a study gives it once.
+local noted = setmetatable({}, { __mode = "k" })
+
+---@param f function
+---@return string
+local function origin(f)
+  local info = debug.getinfo(f, "S")
+  return info.linedefined > 0 and (" (%s:%d)"):format(info.short_src, info.linedefined) or ""
+end
+
+--- How many arguments to pass. A function that names none of them is a constant, and fits any mesh.
+---@param f function
+---@param role string
+---@param hamiltonian boolean
+---@param dim integer
+---@param timed boolean
+---@return integer
+local function count_parameters(f, role, hamiltonian, dim, timed)
+  local list = table.move(AXES, 1, dim, 1, {})
+  if hamiltonian then
+    list[#list + 1] = "u"
+    for axis = 1, dim do
+      list[#list + 1] = dim == 1 and "p" or "p" .. AXES[axis]
+    end
+  end
+  local info, most = debug.getinfo(f, "u"), #list + (timed and 1 or 0)
+  if info.isvararg and info.nparams <= most or info.nparams == most then
+    return most
+  elseif info.nparams == #list or info.nparams == 0 and not hamiltonian then
+    return #list
+  end
+  local message = "%s%s takes %d parameter%s, but on a %d-D mesh it must be function(%s%s)"
+  local plural, time = info.nparams == 1 and "" or "s", timed and " [, t]" or ""
+  error(message:format(role, origin(f), info.nparams, plural, dim, table.concat(list, ", "), time), 0)
+end
+
+--- A last defence, against a Lua whose bytecode or library is not what the machine expects.
+---@param f function
+---@param result hjlab.Number
+---@param ranges number[][] per parameter
+local function compare_with_calls(f, result, ranges)
+  local order = graphs.in_order { result }
+  for check = 1, CHECKS do
+    local point = {}
+    for k, range in ipairs(ranges) do
+      local share = check * math.sqrt(k + 1.1) % 1
+      point[k] = range[1] + share * (range[2] - range[1])
+    end
+    local ran, called = pcall(f, table.unpack(point))
+    local traced = graphs.evaluate(result, order, point)
+    local same = ran and (called == traced or called ~= called and traced ~= traced)
+    if not (same or ran and math.type(called) and math.abs(called - traced) <= 1e-9 * (math.abs(called) + 1)) then
+      values.refuse "does not give the same value when traced"
+    end
+  end
+end
+
+---@param f function
+---@param hamiltonian boolean
+---@param dim integer
+---@param ranges number[][] per parameter
+---@return hjlab.Tape[] # for the requests VALUE, SLOPES and CURVATURE of pointwise.h
+local function make_tapes(f, hamiltonian, dim, ranges)
+  local graph = graphs.new(#ranges)
+  local result = machine.run(graph, f, graph.inputs)
+  compare_with_calls(f, result, ranges)
+
+  local first, last = hamiltonian and dim + 1 or 1, hamiltonian and 2 * dim + 1 or dim
+  local slopes = { result }
+  for k = first, last do
+    slopes[#slopes + 1] = derive(graph, result, k)
+  end
+  local curvature = hamiltonian and {} or table.move(slopes, 1, #slopes, 1, {})
+  for l = last - dim + 1, last do
+    for k = last - dim + 1, l do
+      curvature[#curvature + 1] = derive(graph, slopes[k - first + 2], l)
+    end
+  end
+  return { tape.make({ result }, #ranges), tape.make(slopes, #ranges), tape.make(curvature, #ranges) }
+end
+
+---@param f function
+---@param role string what the function is to the user: "H", "boundary"
+---@param hamiltonian boolean
+---@param lower number[] a corner of the mesh's bounding box
+---@param upper number[] the opposite one
+---@param final_time number 0 if the problem has no time
+---@return integer parameters
+---@return hjlab.Tape[]? tapes nil if the function must be called point by point
+function trace.compile(f, role, hamiltonian, lower, upper, final_time)
+  local dim = #lower
+  local count = count_parameters(f, role, hamiltonian, dim, final_time > 0)
+  local ranges = {}
+  for k = 1, count do
+    local is_time = k > (hamiltonian and 2 * dim + 1 or dim)
+    ranges[k] = k <= dim and { lower[k], upper[k] } or is_time and { 0, final_time } or { -2, 2 }
+  end
+  local traced, result = pcall(make_tapes, f, hamiltonian, dim, ranges)
+  if traced then
+    return count, result
+  end
+  local reason = values.reason(result)
+  if noted[f] ~= reason then
+    noted[f] = reason
+    native.note(("%s%s is called point by point, which is slow, because it %s"):format(role, origin(f), reason))
+  end
+  return count
+end
+
+return trace

@@ -1,0 +1,151 @@
+--- The C functions that a trace may call. They are known by identity, so it does not matter under
+--- what name, or how early, the user's code took hold of them. Any other ends the trace.
+local values = require "hjlab.trace.values"
+
+local library = {}
+
+local refuse = values.refuse
+
+--- Each takes the machine, then the arguments.
+---@type table<function, fun(machine: hjlab.Machine, ...: any): ...>
+local STAND_INS = {}
+
+--- Register a function that has no side effects. It is really called unless an argument varies.
+---@param f function?
+---@param on_nodes (fun(graph: hjlab.Graph, ...: hjlab.Number): ...)? what it does to numbers that vary
+local function pure(f, on_nodes)
+  STAND_INS[f or false] = function(machine, ...)
+    local arguments, varies, numbers = table.pack(...), false, true
+    for k = 1, arguments.n do
+      varies = varies or values.varies(arguments[k])
+      numbers = numbers and values.is_number(arguments[k])
+      if type(arguments[k]) == "table" and not values.varies(arguments[k]) then
+        refuse("passes a table to " .. library.name(f))
+      end
+    end
+    if not varies then
+      return f(...)
+    elseif not (numbers and on_nodes) then
+      refuse("passes a value that varies to " .. library.name(f))
+    end
+    return on_nodes(machine.graph, ...)
+  end
+end
+
+for name in ("abs sqrt floor ceil sin cos tan asin acos sinh cosh tanh exp log10"):gmatch "%S+" do
+  pure(math[name], function(g, x) return g:apply(name, x) end)
+end
+for _, name in ipairs { "min", "max" } do
+  pure(math[name], function(g, best, ...)
+    for _, x in ipairs { ... } do
+      best = g:apply(name, best, x)
+    end
+    return best
+  end)
+end
+for _, name in ipairs { "pow", "fmod" } do
+  pure(math[name], function(g, x, y) return g:apply(name, x, y) end)
+end
+pure(math.atan, function(g, y, x) return g:apply("atan2", y, x or 1) end)
+pure(math.deg, function(g, x) return g:apply("mul", x, 180 / math.pi) end)
+pure(math.rad, function(g, x) return g:apply("mul", x, math.pi / 180) end)
+pure(math.log, function(g, x, base)
+  if base == 2 or base == 10 then
+    return g:apply(base == 2 and "log2" or "log10", x)
+  end
+  return base and g:apply("div", g:apply("log", x), g:apply("log", base)) or g:apply("log", x)
+end)
+pure(math.modf, function(g, x)
+  local whole = g:apply("select", g:apply("lt", x, 0), g:apply("ceil", x), g:apply("floor", x))
+  return whole, g:apply("sub", x, whole)
+end)
+pure(tonumber, function(_, x) return x end)
+pure(math.type)
+pure(math.tointeger)
+
+STAND_INS[type] = function(machine, value)
+  return machine:each(value, values.type)
+end
+
+STAND_INS[select] = function(_, index, ...)
+  return select(index, ...)
+end
+
+STAND_INS[assert] = function(_, condition, ...)
+  if not condition or values.is_choice(condition) then
+    refuse "can fail an assert"
+  end
+  return condition, ...
+end
+
+STAND_INS[error] = function()
+  refuse "can raise an error"
+end
+
+--- Register a function that reads a table which has no metatable to change its meaning.
+---@param f function
+local function reader(f)
+  STAND_INS[f] = function(_, source, key, ...)
+    if debug.getmetatable(source) or values.varies(key) then
+      refuse("passes " .. library.name(f) .. " something other than a plain table and key")
+    end
+    return f(source, key, ...)
+  end
+end
+
+reader(ipairs)
+reader((ipairs {}))
+reader(pairs)
+reader(next)
+reader(rawget)
+reader(table.unpack)
+
+STAND_INS[table.pack] = function(machine, ...)
+  local packed = machine:new_table()
+  for key, value in next, table.pack(...) do
+    machine:store(packed, key, value)
+  end
+  return packed
+end
+
+STAND_INS[table.insert] = function(machine, list, ...)
+  if select("#", ...) ~= 1 then
+    refuse "inserts in the middle of a list"
+  end
+  machine:store(list, machine:length(list) + 1, ...)
+end
+
+STAND_INS[setmetatable] = function(machine, target, metatable)
+  local plain = values.type(metatable) == "table" and not values.varies(metatable)
+  if machine.born[target] ~= machine.guard or not plain or rawget(metatable, "__gc") then
+    refuse "sets a metatable in a way that cannot be followed"
+  end
+  return setmetatable(target, metatable)
+end
+
+--- The usual name of a C function.
+---@param f function
+---@return string
+function library.name(f)
+  for _, module in ipairs { "math", "string", "table", "os", "io", "coroutine", "_G" } do
+    for name, value in next, package.loaded[module] or {} do
+      if value == f then
+        return module == "_G" and name or module .. "." .. name
+      end
+    end
+  end
+  return "a C function"
+end
+
+---@param machine hjlab.Machine
+---@param f function written in C
+---@param ... any
+---@return ...
+function library.call(machine, f, ...)
+  if not STAND_INS[f] then
+    refuse("calls " .. library.name(f))
+  end
+  return STAND_INS[f](machine, ...)
+end
+
+return library

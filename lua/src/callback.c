@@ -1,0 +1,143 @@
+/* Lua functions as data functions and Hamiltonians: traced on opening, or else called pointwise. */
+#include "binding.h"
+#include "pointwise.h"
+
+/* A weak table from keys to functions. The handles of the objects hold the strong references, so
+ * that a function that captures its own problem can still be collected. */
+static const char FUNCTIONS[] = "hjlab.functions";
+
+typedef struct {
+    signature f;
+    const tape *tapes[REQUESTS]; /* NULL if the function is not traced */
+} callback;
+
+void signature_push(const signature *f)
+{
+    lua_getfield(f->L, LUA_REGISTRYINDEX, FUNCTIONS);
+    lua_rawgetp(f->L, -1, f->key);
+    lua_remove(f->L, -2);
+}
+
+typedef struct {
+    callback *self;
+    const hj_scope *scope;
+    hj_pool *pool;
+} opening;
+
+static void push_point(lua_State *L, int dim, const double *x)
+{
+    lua_newtable(L);
+    for (int d = 0; d < dim; d++) {
+        lua_pushnumber(L, x[d]);
+        lua_rawseti(L, -2, d + 1);
+    }
+}
+
+static int trace(lua_State *L)
+{
+    const opening *o = lua_touserdata(L, 1);
+    signature *f = &o->self->f;
+    const hj_mesh_info *info = hj_mesh_describe(o->scope->mesh);
+    push_module_function(L, "hjlab.trace", "compile");
+    signature_push(f);
+    lua_pushstring(L, f->role);
+    lua_pushboolean(L, f->hamiltonian);
+    push_point(L, f->dim, info->lower);
+    push_point(L, f->dim, info->upper);
+    lua_pushnumber(L, o->scope->end);
+    lua_call(L, 6, 2);
+    f->parameters = (int)lua_tointeger(L, -2);
+    for (int k = 0; k < REQUESTS && lua_istable(L, 3); k++, lua_pop(L, 1))
+        if (lua_rawgeti(L, 3, k + 1) == LUA_TTABLE) o->self->tapes[k] = tape_read(L, o->pool);
+    return 0;
+}
+
+static hj_status open_callback(const void *config, const hj_scope *scope, hj_binding *out,
+                               hj_error *err)
+{
+    callback *self = hj_pool_take(out->pool, 1, sizeof *self);
+    if (!self) return hj_no_memory(err);
+    self->f = *(const signature *)config;
+    self->f.role = scope->role;
+    self->f.dim = hj_mesh_describe(scope->mesh)->dim;
+    self->f.extent = hj_mesh_describe(scope->mesh)->extent;
+    HJ_TRY(signature_protect(&self->f, trace, &(opening){self, scope, out->pool}, err));
+    out->state = self;
+    out->serial = !self->tapes[VALUE];
+    return HJ_OK;
+}
+
+static hj_status run(const callback *self, request wanted, const hj_phase *in,
+                     double *const *outputs, hj_error *err)
+{
+    const int dim = self->f.dim;
+    const double *inputs[MOST_INPUTS] = {0};
+    for (int d = 0; d < dim; d++) {
+        inputs[d] = in->at.x[d];
+        inputs[dim + 1 + d] = in->p[d];
+    }
+    inputs[dim] = in->u;
+    if (!self->tapes[wanted])
+        return pointwise_run(&self->f, wanted, in->at.count, inputs, in->at.t, outputs, err);
+    tape_run(self->tapes[wanted], in->at.count, inputs, in->at.t, outputs);
+    return HJ_OK;
+}
+
+static hj_status eval_function(const void *state, const hj_points *at, const hj_jet *out,
+                               hj_error *err)
+{
+    const int dim = ((const callback *)state)->f.dim;
+    double *outputs[MOST_OUTPUTS] = {out->value};
+    for (int d = 0; d < dim; d++) outputs[1 + d] = out->gradient[d];
+    for (int k = 0; k < HJ_PAIR(0, dim); k++) outputs[1 + dim + k] = out->hessian[k];
+    return run(state, (request)out->order, &(hj_phase){.at = *at}, outputs, err);
+}
+
+static hj_status eval_hamiltonian(const void *state, const hj_phase *in, const hj_slope *out,
+                                  hj_error *err)
+{
+    double *outputs[2 + HJ_MAX_DIM] = {out->value, out->du};
+    for (int d = 0; d < HJ_MAX_DIM; d++) outputs[2 + d] = out->dp[d];
+    return run(state, out->du ? SLOPES : VALUE, in, outputs, err);
+}
+
+static hj_status eval_hessian(const void *state, const hj_phase *in, double *const *out,
+                              hj_error *err)
+{
+    return run(state, CURVATURE, in, out, err);
+}
+
+static const hj_function_ops function_ops = {sizeof function_ops, open_callback,
+                                             .eval = eval_function};
+static const hj_hamiltonian_ops hamiltonian_ops = {sizeof hamiltonian_ops, open_callback,
+                                                   .eval = eval_hamiltonian};
+static const hj_hessian_ops hessian_ops = {eval_hessian};
+static const hj_extension extensions[] = {{HJ_HESSIAN, &hessian_ops}, {0}};
+
+static const hj_plugin descriptors[] = {
+    {HJ_PLUGIN("function", "lua"), .config_size = sizeof(signature), .ops = &function_ops},
+    {HJ_PLUGIN("hamiltonian", "lua"), .config_size = sizeof(signature), .ops = &hamiltonian_ops,
+     .extensions = extensions}};
+
+hj_object *callback_push(lua_State *L, int index, bool hamiltonian)
+{
+    lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD); /* a coroutine might be gone later */
+    const signature f = {lua_tothread(L, -1), lua_topointer(L, index), .hamiltonian = hamiltonian};
+    if (!luaL_getsubtable(L, LUA_REGISTRYINDEX, FUNCTIONS)) {
+        lua_newtable(L);
+        lua_pushliteral(L, "v");
+        lua_setfield(L, -2, "__mode");
+        lua_setmetatable(L, -2);
+    }
+    lua_pushvalue(L, index);
+    lua_rawsetp(L, -2, f.key);
+    lua_pop(L, 2);
+
+    void **place = handle_push(L, &object_type);
+    lua_pushvalue(L, index);
+    lua_setiuservalue(L, -2, 1);
+    hj_object *object;
+    hj_error err;
+    raise_unless_ok(L, hj_object_wrap(&descriptors[hamiltonian], &f, &object, &err), &err);
+    return *place = object;
+}

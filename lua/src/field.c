@@ -1,0 +1,205 @@
+/* Solving, and solutions in Lua. */
+#include "binding.h"
+
+static void release_field(void *pointer)
+{
+    hj_field_release(pointer);
+}
+
+static void release_record(void *pointer)
+{
+    hj_record_release(pointer);
+}
+
+const handle_type field_type = {"hjlab.solution", release_field};
+static const handle_type record_type = {"hjlab.record", release_record};
+
+static const char UNCONVERGED[] = "hjlab.unconverged";
+
+static hj_record *record_push(lua_State *L)
+{
+    void **place = handle_push(L, &record_type);
+    hj_record *record;
+    hj_error err;
+    raise_unless_ok(L, hj_record_create(&record, &err), &err);
+    return *place = record;
+}
+
+static void push_entry(lua_State *L, const hj_entry *entry)
+{
+    switch (entry->type) {
+    case HJ_ENTRY_REAL: lua_pushnumber(L, entry->values[0]); return;
+    case HJ_ENTRY_COUNT: lua_pushinteger(L, (lua_Integer)entry->values[0]); return;
+    case HJ_ENTRY_FLAG: lua_pushboolean(L, entry->values[0] != 0); return;
+    case HJ_ENTRY_SERIES: break;
+    }
+    lua_newtable(L);
+    for (size_t i = 0; i < entry->count; i++) {
+        lua_pushnumber(L, entry->values[i]);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+}
+
+static void push_record_table(lua_State *L, const hj_record *record)
+{
+    lua_newtable(L);
+    const hj_entry *entry;
+    for (size_t i = 0; (entry = hj_record_entry(record, i)); i++) {
+        push_entry(L, entry);
+        lua_setfield(L, -2, entry->name);
+    }
+}
+
+int native_solve(lua_State *L)
+{
+    static const char usage[] = "hj.solve(problem, mesh, hj.method.NAME {})";
+    lua_settop(L, 3);
+    const hj_problem *problem = hj_object_config(object_check(L, 1, "problem", usage));
+    if (!luaL_testudata(L, 2, mesh_type.name)) object_check(L, 2, "mesh", usage);
+    hj_mesh *mesh = handle_check(L, 2, &mesh_type);
+    const hj_object *method = object_check(L, 3, "method", usage);
+    hj_record *stats = record_push(L);
+    void **place = handle_push(L, &field_type);
+
+    hj_field *u;
+    hj_error err;
+    hj_mesh_retain(mesh); /* a callback might close it */
+    const hj_status status = hj_solve(problem, mesh, method, &u, stats, &err);
+    hj_mesh_release(mesh);
+    *place = u;
+    raise_unless_ok(L, status, &err);
+    if (hj_record_get(stats, "converged") == 0) {
+        lua_pushboolean(L, true);
+        lua_setfield(L, LUA_REGISTRYINDEX, UNCONVERGED);
+    }
+
+    lua_newtable(L);
+    lua_pushvalue(L, 1);
+    lua_setfield(L, -2, "problem");
+    push_record_table(L, stats);
+    lua_setfield(L, -2, "stats");
+    place = handle_push(L, &mesh_type);
+    mesh_adopt(L, place, hj_mesh_retain(hj_field_describe(u)->mesh));
+    lua_setfield(L, -2, "mesh");
+    lua_setiuservalue(L, -2, 1);
+    collector_hint(L, 8 * (double)hj_field_describe(u)->node_count);
+    return 1;
+}
+
+int native_unconverged(lua_State *L)
+{
+    lua_pushboolean(L, lua_getfield(L, LUA_REGISTRYINDEX, UNCONVERGED) != LUA_TNIL);
+    return 1;
+}
+
+static int probe(lua_State *L, bool slopes)
+{
+    const hj_field *u = handle_check(L, 1, &field_type);
+    const int dim = hj_mesh_describe(hj_field_describe(u)->mesh)->dim;
+    if (lua_gettop(L) != 1 + dim)
+        raise_error(L, lua_pushfstring(L, "a point of this mesh has %d coordinates, got %d", dim,
+                                       lua_gettop(L) - 1));
+    double x[HJ_MAX_DIM], value, gradient[HJ_MAX_DIM];
+    for (int d = 0; d < dim; d++) x[d] = luaL_checknumber(L, 2 + d);
+    hj_error err;
+    raise_unless_ok(L, hj_field_probe(u, x, &value, slopes ? gradient : NULL, &err), &err);
+    const int count = slopes ? dim : 1;
+    for (int d = 0; d < count; d++) lua_pushnumber(L, slopes ? gradient[d] : value);
+    return count;
+}
+
+static int value_at(lua_State *L)
+{
+    return probe(L, false);
+}
+
+static int gradient_at(lua_State *L)
+{
+    return probe(L, true);
+}
+
+static int range(lua_State *L)
+{
+    double ends[2];
+    hj_field_range(handle_check(L, 1, &field_type), ends);
+    lua_pushnumber(L, ends[0]);
+    lua_pushnumber(L, ends[1]);
+    return 2;
+}
+
+static const hj_problem *problem_of(lua_State *L)
+{
+    lua_getfield(L, 1, "problem");
+    return hj_object_config(handle_check(L, -1, &object_type));
+}
+
+static int error_norm(lua_State *L)
+{
+    hj_field *u = handle_check(L, 1, &field_type);
+    const char *norm = luaL_checkstring(L, 2);
+    hj_object *exact = lua_isnoneornil(L, 3) ? problem_of(L)->exact : function_push(L, 3, "exact");
+    if (!exact)
+        raise_error(L,
+                    "there is no exact solution to compare with: give the problem one as 'exact', "
+                    "or call u:error(norm, exact)");
+    double result;
+    hj_error err;
+    hj_field_retain(u); /* a callback might close it */
+    const hj_status status = hj_field_error(u, norm, exact, &result, &err);
+    hj_field_release(u);
+    raise_unless_ok(L, status, &err);
+    lua_pushnumber(L, result);
+    return 1;
+}
+
+static int estimate(lua_State *L)
+{
+    hj_field *u = handle_check(L, 1, &field_type);
+    const hj_object *estimator =
+        object_check(L, 2, "estimator", "u:estimate(hj.estimator.NAME {})");
+    const hj_problem *problem = problem_of(L);
+    hj_record *figures = record_push(L);
+    hj_error err;
+    hj_field_retain(u);
+    const hj_status status = hj_estimate(estimator, problem, u, figures, &err);
+    hj_field_release(u);
+    raise_unless_ok(L, status, &err);
+    push_record_table(L, figures);
+    return 1;
+}
+
+static int write_field(lua_State *L)
+{
+    return write_subject(
+        L, &(hj_subject){sizeof(hj_subject), .field = handle_check(L, 1, &field_type)}, NULL);
+}
+
+static int plot_field(lua_State *L)
+{
+    return write_subject(
+        L, &(hj_subject){sizeof(hj_subject), .field = handle_check(L, 1, &field_type)}, "figure");
+}
+
+static int close_field(lua_State *L)
+{
+    return handle_close(L, &field_type);
+}
+
+static int field_text(lua_State *L)
+{
+    const hj_field_info *info = hj_field_describe(handle_check(L, 1, &field_type));
+    lua_pushfstring(L, "a solution of degree %d with %I nodes", info->degree,
+                    (lua_Integer)info->node_count);
+    return 1;
+}
+
+void open_fields(lua_State *L)
+{
+    static const luaL_Reg methods[] = {{"__call", value_at},       {"gradient", gradient_at},
+                                       {"range", range},           {"error", error_norm},
+                                       {"estimate", estimate},     {"write", write_field},
+                                       {"plot", plot_field},       {"close", close_field},
+                                       {"__tostring", field_text}, {0}};
+    handle_register(L, &field_type, methods);
+    handle_register(L, &record_type, NULL);
+}

@@ -1,0 +1,142 @@
+/* Meshes in Lua, and writing files. */
+#include "binding.h"
+
+#include <string.h>
+
+enum { BYTES_PER_CELL = 60 };
+
+static void release_mesh(void *pointer)
+{
+    hj_mesh_release(pointer);
+}
+
+const handle_type mesh_type = {"hjlab.mesh", release_mesh};
+
+static void set_number(lua_State *L, const char *key, double value)
+{
+    lua_pushnumber(L, value);
+    lua_setfield(L, -2, key);
+}
+
+static void set_count(lua_State *L, const char *key, size_t value)
+{
+    lua_pushinteger(L, (lua_Integer)value);
+    lua_setfield(L, -2, key);
+}
+
+static void push_group_names(lua_State *L, const hj_mesh_info *info)
+{
+    lua_newtable(L);
+    for (size_t g = 0; g < info->group_count; g++) {
+        size_t first = 0;
+        while (strcmp(info->groups[first].name, info->groups[g].name) != 0) first++;
+        if (first < g) continue;
+        lua_pushstring(L, info->groups[g].name);
+        lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+    }
+}
+
+void mesh_adopt(lua_State *L, void **place, hj_mesh *mesh)
+{
+    *place = mesh;
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    lua_newtable(L);
+    set_count(L, "dim", (size_t)info->dim);
+    set_count(L, "cells", info->cell_count);
+    set_count(L, "vertices", info->vertex_count);
+    set_number(L, "measure", info->measure);
+    set_number(L, "boundary_measure", info->boundary_measure);
+    set_number(L, "h", info->h);
+    push_group_names(L, info);
+    lua_setfield(L, -2, "groups");
+    lua_setiuservalue(L, -2, 1);
+    if (info->cells) collector_hint(L, BYTES_PER_CELL * (double)info->cell_count);
+}
+
+static int refine(lua_State *L)
+{
+    hj_mesh *mesh = handle_check(L, 1, &mesh_type);
+    const lua_Integer times = luaL_optinteger(L, 2, 1);
+    luaL_argcheck(L, times >= 0, 2, "the number of refinements cannot be negative");
+    void **place = handle_push(L, &mesh_type);
+    *place = hj_mesh_retain(mesh);
+    for (lua_Integer i = 0; i < times; i++) {
+        hj_error err;
+        raise_unless_ok(L, hj_mesh_refine(*place, &mesh, &err), &err);
+        hj_mesh_release(*place);
+        *place = mesh;
+    }
+    mesh_adopt(L, place, mesh);
+    return 1;
+}
+
+static int group(lua_State *L)
+{
+    const hj_mesh *mesh = handle_check(L, 1, &mesh_type);
+    const hj_group *found;
+    hj_error err;
+    raise_unless_ok(L, hj_mesh_group(mesh, luaL_checkstring(L, 2), &found, &err), &err);
+    lua_newtable(L);
+    set_count(L, "dim", (size_t)found->dim);
+    set_count(L, "count", found->count);
+    set_number(L, "measure", found->measure);
+    return 1;
+}
+
+int write_subject(lua_State *L, const hj_subject *subject, const char *writer)
+{
+    size_t length;
+    const char *name = luaL_checklstring(L, 2, &length);
+    luaL_argcheck(L, strlen(name) == length, 2, "a file name cannot hold a zero byte");
+    lua_settop(L, 3);
+    push_module_function(L, "hjlab.files", "output");
+    lua_pushvalue(L, 2);
+    lua_call(L, 1, 1);
+    const char *path = lua_tostring(L, 4);
+    const hj_plugin *plugin;
+    hj_error err;
+    raise_unless_ok(L,
+                    writer ? hj_plugin_find("writer", writer, &plugin, &err)
+                           : hj_writer_find(path, &plugin, &err),
+                    &err);
+    raise_unless_ok(L, hj_write(object_push(L, plugin, 3), subject, path, &err), &err);
+    lua_settop(L, 4);
+    return 1;
+}
+
+static int write_mesh(lua_State *L)
+{
+    return write_subject(
+        L, &(hj_subject){sizeof(hj_subject), .mesh = handle_check(L, 1, &mesh_type)}, NULL);
+}
+
+static int plot_mesh(lua_State *L)
+{
+    return write_subject(
+        L, &(hj_subject){sizeof(hj_subject), .mesh = handle_check(L, 1, &mesh_type)}, "figure");
+}
+
+static int close_mesh(lua_State *L)
+{
+    return handle_close(L, &mesh_type);
+}
+
+static int mesh_text(lua_State *L)
+{
+    const hj_mesh_info *info = hj_mesh_describe(handle_check(L, 1, &mesh_type));
+    lua_pushfstring(L, "a %d-D mesh of %I cells and %I vertices", info->dim,
+                    (lua_Integer)info->cell_count, (lua_Integer)info->vertex_count);
+    return 1;
+}
+
+void open_meshes(lua_State *L)
+{
+    static const luaL_Reg methods[] = {{"refine", refine},
+                                       {"group", group},
+                                       {"write", write_mesh},
+                                       {"plot", plot_mesh},
+                                       {"close", close_mesh},
+                                       {"__tostring", mesh_text},
+                                       {0}};
+    handle_register(L, &mesh_type, methods);
+}

@@ -1,0 +1,260 @@
+/* Lua tables as options, and option tables as Lua data. Nothing here knows any plugin. */
+#include "binding.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { DEEPEST = 16 };
+
+static void release_object(void *pointer)
+{
+    hj_object_release(pointer);
+}
+
+const handle_type object_type = {"hjlab.object", release_object};
+
+/* One option on its way to C. All that it points at is kept in a Lua table, which becomes the user
+ * value of the object: that is how the collector sees the callbacks that the object uses. */
+typedef struct {
+    lua_State *L;
+    int kept;
+    hj_pool *pool;
+    const char *name;
+    const hj_option *option; /* NULL if there is none of that name */
+} conversion;
+
+static void keep_top(const conversion *c)
+{
+    lua_rawseti(c->L, c->kept, (lua_Integer)lua_rawlen(c->L, c->kept) + 1);
+}
+
+static const char *copy_string(const conversion *c, int index)
+{
+    size_t length;
+    const char *text = lua_tolstring(c->L, index, &length);
+    if (strlen(text) != length) raise_error(c->L, "an option cannot hold a zero byte");
+    const char *copy = hj_pool_string(c->pool, text);
+    if (!copy) raise_error(c->L, "out of memory");
+    return copy;
+}
+
+static void convert_table(conversion c, int index, int depth, hj_value *out);
+
+static void convert(conversion c, int index, int depth, hj_value *out)
+{
+    lua_State *L = c.L;
+    const int type = lua_type(L, index);
+    if (type == LUA_TBOOLEAN) {
+        out->flag = lua_toboolean(L, index);
+    } else if (type == LUA_TNUMBER) {
+        out->type = HJ_VALUE_NUMBER;
+        out->number = lua_tonumber(L, index);
+    } else if (type == LUA_TSTRING) {
+        const bool path = c.option && c.option->type == HJ_OPTION_PATH;
+        if (path) push_module_function(L, "hjlab.files", "input");
+        lua_pushvalue(L, index);
+        if (path) lua_call(L, 1, 1);
+        out->type = HJ_VALUE_STRING;
+        out->string = copy_string(&c, -1);
+        lua_pop(L, 1);
+    } else if (type == LUA_TTABLE) {
+        convert_table(c, index, depth, out);
+    } else {
+        const bool hamiltonian = c.option && c.option->type == HJ_OPTION_OBJECT &&
+                                 strstr(c.option->allows, "hamiltonian");
+        out->type = HJ_VALUE_OBJECT;
+        out->object = type == LUA_TFUNCTION && hamiltonian ? callback_push(L, index, true)
+                                                           : function_push(L, index, c.name);
+        keep_top(&c);
+    }
+}
+
+static int by_name(const void *a, const void *b)
+{
+    return strcmp(((const hj_value *)a)->name, ((const hj_value *)b)->name);
+}
+
+/* The list comes first, then the named items in alphabetical order, so that nothing depends on
+ * the order of Lua's hashing. At depth 0 the names are those of options. */
+static void convert_table(conversion c, int index, int depth, hj_value *out)
+{
+    lua_State *L = c.L;
+    if (depth == DEEPEST) raise_error(L, lua_pushfstring(L, "%s is nested too deeply", c.name));
+    luaL_checkstack(L, 12, NULL);
+    size_t count = 0, listed = 0;
+    for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
+        count++;
+        listed += lua_type(L, -2) != LUA_TSTRING;
+    }
+    hj_value *items = hj_pool_take(c.pool, count, sizeof *items), *named = items + listed;
+    if (!items) raise_error(L, "out of memory");
+    const hj_option *options = c.option;
+    for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
+        const lua_Integer place = lua_isinteger(L, -2) ? lua_tointeger(L, -2) : 0;
+        const bool has_name = lua_type(L, -2) == LUA_TSTRING;
+        if (has_name ? named == items + count : place < 1 || (size_t)place > listed)
+            raise_error(L, lua_pushfstring(L,
+                                           "%s has the key [%s], but a list must count from 1 "
+                                           "without gaps, and a name must be a string",
+                                           c.name, luaL_tolstring(L, -2, NULL)));
+        hj_value *item = has_name ? named++ : &items[place - 1];
+        if (has_name) item->name = copy_string(&c, -2);
+        conversion inner = c;
+        if (depth == 0) {
+            inner.name = item->name ? item->name : c.name;
+            inner.option = options;
+            while (inner.option && inner.option->name &&
+                   strcmp(inner.option->name, inner.name) != 0)
+                inner.option++;
+        }
+        convert(inner, lua_gettop(L), depth + 1, item);
+    }
+    qsort(items + listed, (size_t)(named - items) - listed, sizeof *items, by_name);
+    *out = (hj_value){out->name, HJ_VALUE_TABLE, .items = items, .count = (size_t)(named - items)};
+}
+
+hj_object *object_push(lua_State *L, const hj_plugin *plugin, int index)
+{
+    const int type = lua_type(L, index), result = lua_gettop(L) + 1;
+    void **place = handle_push(L, &object_type);
+    lua_newtable(L);
+    const char *name = lua_pushfstring(L, "%s.%s", plugin->kind, plugin->name);
+    if (type > LUA_TNIL && type != LUA_TTABLE)
+        raise_error(L, lua_pushfstring(L, "%s takes its options in braces, as a table; got a %s",
+                                       name, lua_typename(L, type)));
+    const conversion c = {L, result + 1, pool_push(L), name, plugin->options};
+    hj_value settings = {0};
+    if (type == LUA_TTABLE) convert_table(c, index, 0, &settings);
+    hj_error err;
+    hj_object *object;
+    const hj_status status =
+        hj_object_create(plugin, settings.items, settings.count, &object, &err);
+    *place = object;
+    hj_pool_release(c.pool);
+    raise_unless_ok(L, status, &err);
+
+    lua_settop(L, c.kept);
+    const char *members[][2] = {
+        {"kind", plugin->kind}, {"name", plugin->name}, {"label", hj_object_label(object)}};
+    for (int k = 0; k < 3; k++) {
+        lua_pushstring(L, members[k][1]);
+        lua_setfield(L, c.kept, members[k][0]);
+    }
+    lua_setiuservalue(L, result, 1);
+    return object;
+}
+
+hj_object *object_check(lua_State *L, int index, const char *kind, const char *example)
+{
+    void **place = luaL_testudata(L, index, object_type.name);
+    if (place && *place && hj_object_is(*place, kind)) return *place;
+    const char *got =
+        lua_isuserdata(L, index) ? luaL_tolstring(L, index, NULL) : luaL_typename(L, index);
+    raise_error(L, lua_pushfstring(L, "expected a %s, as in %s; got %s", kind, example, got));
+}
+
+hj_object *function_push(lua_State *L, int index, const char *role)
+{
+    if (lua_type(L, index) == LUA_TFUNCTION) return callback_push(L, index, false);
+    if (luaL_testudata(L, index, object_type.name)) {
+        lua_pushvalue(L, index);
+        return handle_check(L, index, &object_type);
+    }
+    const bool number = lua_type(L, index) == LUA_TNUMBER;
+    if (!number && !luaL_testudata(L, index, field_type.name))
+        raise_error(L, lua_pushfstring(L, "%s cannot be %s", role, luaL_tolstring(L, index, NULL)));
+    hj_field *field = number ? NULL : handle_check(L, index, &field_type);
+    void **place = handle_push(L, &object_type);
+    hj_error err;
+    hj_object *object;
+    raise_unless_ok(L,
+                    number ? hj_function_constant(lua_tonumber(L, index), &object, &err)
+                           : hj_field_function(field, &object, &err),
+                    &err);
+    return *place = object;
+}
+
+static const hj_plugin *plugin_check(lua_State *L)
+{
+    const char *kind = luaL_checkstring(L, 1), *name = luaL_checkstring(L, 2);
+    const hj_plugin *plugin;
+    hj_error err;
+    raise_unless_ok(L, hj_plugin_find(kind, name, &plugin, &err), &err);
+    return plugin;
+}
+
+/* A mesh is built at once; every other object waits to be used. */
+static int construct(lua_State *L)
+{
+    lua_settop(L, 1);
+    const hj_object *object = object_push(L, lua_touserdata(L, lua_upvalueindex(1)), 1);
+    if (!hj_object_is(object, "mesh")) return 1;
+    void **place = handle_push(L, &mesh_type);
+    hj_mesh *mesh;
+    hj_error err;
+    raise_unless_ok(L, hj_mesh_build(object, &mesh, &err), &err);
+    mesh_adopt(L, place, mesh);
+    return 1;
+}
+
+int native_constructor(lua_State *L)
+{
+    lua_pushlightuserdata(L, (void *)plugin_check(L));
+    lua_pushcclosure(L, construct, 1);
+    return 1;
+}
+
+static void set_string(lua_State *L, const char *key, const char *value)
+{
+    lua_pushstring(L, value);
+    lua_setfield(L, -2, key);
+}
+
+int native_describe(lua_State *L)
+{
+    static const char *const types[] = {"boolean", "integer", "number", "choice",
+                                        "string",  "file",    "object", "table"};
+    const hj_plugin *plugin = plugin_check(L);
+    lua_pushstring(L, plugin->doc);
+    lua_newtable(L);
+    for (const hj_option *option = plugin->options; option && option->name; option++) {
+        lua_newtable(L);
+        set_string(L, "name", option->name);
+        set_string(L, "type", option->type <= HJ_OPTION_ANY ? types[option->type] : "?");
+        set_string(L, "doc", option->doc ? option->doc : "");
+        set_string(L, "preset", option->preset);
+        set_string(L, "allows", option->allows);
+        lua_pushinteger(L, option->depth);
+        lua_setfield(L, -2, "depth");
+        lua_pushboolean(L, option->required);
+        lua_setfield(L, -2, "required");
+        lua_rawseti(L, -2, option - plugin->options + 1);
+    }
+    return 2;
+}
+
+int native_list(lua_State *L)
+{
+    const char *kind = luaL_optstring(L, 1, NULL), **names;
+    size_t count;
+    hj_error err;
+    raise_unless_ok(L, hj_plugin_list(kind, pool_push(L), &names, &count, &err), &err);
+    lua_newtable(L);
+    for (size_t i = 0; i < count; i++) {
+        lua_pushstring(L, names[i]);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+static int object_text(lua_State *L)
+{
+    const hj_plugin *plugin = hj_object_plugin(handle_check(L, 1, &object_type));
+    lua_pushfstring(L, "%s.%s", plugin->kind, plugin->name);
+    return 1;
+}
+
+void open_objects(lua_State *L)
+{
+    handle_register(L, &object_type, (luaL_Reg[]){{"__tostring", object_text}, {0}});
+}

@@ -1,0 +1,123 @@
+#include "pointwise.h"
+
+#include <lauxlib.h>
+#include <math.h>
+
+/* The cube and fourth roots of the rounding error, which balance it against truncation. */
+static const double FIRST_STEP = 6e-6, SECOND_STEP = 1e-4;
+
+typedef struct {
+    const signature *f;
+    request wanted;
+    size_t count;
+    const double *const *inputs;
+    double t;
+    double *const *outputs;
+    double arguments[MOST_INPUTS]; /* of the call under way */
+} job;
+
+static double call(const job *j)
+{
+    lua_State *L = j->f->L;
+    lua_pushvalue(L, -1);
+    for (int k = 0; k < j->f->parameters; k++) lua_pushnumber(L, j->arguments[k]);
+    lua_call(L, j->f->parameters, 1);
+    if (lua_type(L, -1) != LUA_TNUMBER) {
+        lua_pushfstring(L, "it returned %s, not a number", luaL_typename(L, -1));
+        lua_error(L);
+    }
+    const double value = lua_tonumber(L, -1);
+    lua_pop(L, 1);
+    return value;
+}
+
+static double call_moved(job *j, int k, double by)
+{
+    const double kept = j->arguments[k];
+    j->arguments[k] += by;
+    const double value = call(j);
+    j->arguments[k] = kept;
+    return value;
+}
+
+/* A share of the natural size of parameter k, rounded so that adding it is exact. */
+static double step_for(const job *j, int k, double share)
+{
+    const signature *f = j->f;
+    double slope = 0;
+    for (int d = 0; d < f->dim && f->hamiltonian; d++) slope += fabs(j->arguments[f->dim + 1 + d]);
+    double size = k < f->dim   ? f->extent
+                  : k > f->dim ? slope
+                               : fabs(j->arguments[k]) + slope * f->extent;
+    if (size == 0) size = 1e-3;
+    return (j->arguments[k] + share * size) - j->arguments[k];
+}
+
+/* One-sided where the function is undefined on the other side. */
+static double first_difference(job *j, int k, double value)
+{
+    const double step = step_for(j, k, FIRST_STEP);
+    const double above = call_moved(j, k, step), below = call_moved(j, k, -step);
+    if (!isfinite(above)) return (value - below) / step;
+    return isfinite(below) ? (above - below) / (2 * step) : (above - value) / step;
+}
+
+static double second_difference(job *j, int k, int l, double value)
+{
+    const double a = step_for(j, k, SECOND_STEP), b = step_for(j, l, SECOND_STEP);
+    if (k == l) return (call_moved(j, k, a) - 2 * value + call_moved(j, k, -a)) / (a * a);
+    const double kept = j->arguments[k];
+    double sum = 0;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        j->arguments[k] = kept + sign * a;
+        sum += sign * (call_moved(j, l, b) - call_moved(j, l, -b));
+    }
+    j->arguments[k] = kept;
+    return sum / (4 * a * b);
+}
+
+static int run_all(lua_State *L)
+{
+    job *j = lua_touserdata(L, 1);
+    const signature *f = j->f;
+    const int first = f->hamiltonian ? f->dim : 0, end = first + f->dim + f->hamiltonian;
+    const bool only_second = f->hamiltonian && j->wanted == CURVATURE;
+    signature_push(f);
+    for (size_t i = 0; i < j->count; i++) {
+        for (int k = 0; k < f->parameters; k++)
+            j->arguments[k] = j->inputs[k] ? j->inputs[k][i] : j->t;
+        const double value = call(j);
+        double *const *out = j->outputs;
+        if (!only_second) (*out++)[i] = value;
+        for (int k = first; k < end && j->wanted != VALUE && !only_second; k++)
+            (*out++)[i] = first_difference(j, k, value);
+        for (int l = end - f->dim; l < end && j->wanted == CURVATURE; l++)
+            for (int k = end - f->dim; k <= l; k++) (*out++)[i] = second_difference(j, k, l, value);
+    }
+    return 0;
+}
+
+hj_status pointwise_run(const signature *f, request wanted, size_t count,
+                        const double *const *inputs, double t, double *const *outputs,
+                        hj_error *err)
+{
+    job j = {f, wanted, count, inputs, t, outputs, {0}};
+    const hj_status status = signature_protect(f, run_all, &j, err);
+    if (status != HJ_OK)
+        hj_error_prepend(err, "%s failed at x = %s: ", f->role,
+                         hj_point_label(f->dim, j.arguments).text);
+    return status;
+}
+
+hj_status signature_protect(const signature *f, lua_CFunction body, void *data, hj_error *err)
+{
+    lua_State *L = f->L;
+    if (!lua_checkstack(L, 2)) return hj_no_memory(err);
+    lua_pushcfunction(L, body);
+    lua_pushlightuserdata(L, data);
+    if (lua_pcall(L, 1, 0, 0) == LUA_OK) return HJ_OK;
+    if (lua_type(L, -1) == LUA_TSTRING) hj_error_set(err, "%s", lua_tostring(L, -1));
+    else hj_error_set(err, "it raised a %s as an error", luaL_typename(L, -1));
+    lua_pop(L, 1);
+    return HJ_ERR_CALLBACK;
+}

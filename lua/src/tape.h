@@ -1,0 +1,25 @@
+/* Tapes: straight-line programs, made by the tracer and run on blocks of points with SIMD. */
+#ifndef HJLAB_TAPE_H
+#define HJLAB_TAPE_H
+
+#include <hjlab.h>
+
+#include <lua.h>
+
+enum {
+    MOST_INPUTS = 2 * HJ_MAX_DIM + 2,
+    MOST_OUTPUTS = 1 + HJ_MAX_DIM + HJ_MAX_PAIRS,
+    MOST_REGISTERS = 512
+};
+
+typedef struct tape tape;
+
+/** Read the table on top of the stack, as hjlab.trace.tape makes it. May raise. */
+const tape *tape_read(lua_State *L, hj_pool *pool);
+
+/** Threads may share a tape. A point's results do not depend on its place in the arrays.
+ *  @param inputs  an array per parameter; NULL for the one that is `t` at every point */
+void tape_run(const tape *self, size_t count, const double *const *inputs, double t,
+              double *const *outputs);
+
+#endif

@@ -1,0 +1,61 @@
+---@meta hjlab.native
+--- The C half of the module, for the Lua half alone. It is not public.
+local native = {}
+
+---@class hjlab.Option
+---@field name string
+---@field type string
+---@field doc string
+---@field preset string?
+---@field allows string?
+---@field depth integer
+---@field required boolean?
+
+---@type string
+native.version = ""
+
+---@param kind string
+---@param name string
+---@return fun(options: table?): userdata
+function native.constructor(kind, name) end
+
+---@param kind string
+---@param name string
+---@return string doc
+---@return hjlab.Option[]
+function native.describe(kind, name) end
+
+---@param kind string? nil to list the kinds
+---@return string[]
+function native.list(kind) end
+
+---@param problem userdata
+---@param mesh userdata
+---@param method userdata
+---@return userdata
+function native.solve(problem, mesh, method) end
+
+--- Whether any solve so far failed to converge.
+---@return boolean
+function native.unconverged() end
+
+---@param text string
+function native.note(text) end
+
+--- The end of a message about a mistyped word: the nearest name, and all of them.
+---@param word string
+---@param names string[]
+---@return string
+function native.suggest(word, names) end
+
+---@param path string
+---@return boolean
+function native.exists(path) end
+
+---@param folder string
+function native.add_plugin_folder(folder) end
+
+---@param count integer
+function native.set_threads(count) end
+
+return native

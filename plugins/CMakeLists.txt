@@ -1,0 +1,30 @@
+# Code that several plugins share. It is static, so each plugin takes only what it uses.
+file(GLOB support CONFIGURE_DEPENDS support/*.c support/gmsh/*.c)
+list(FILTER support EXCLUDE REGEX "/gmsh/child\\.c$")
+add_library(hjlab_support STATIC ${support})
+target_include_directories(hjlab_support PUBLIC support)
+target_link_libraries(hjlab_support PUBLIC hjlab OpenMP::OpenMP_C ${CMAKE_DL_LIBS})
+hjlab_strict(hjlab_support)
+
+find_path(GMSH_INCLUDE_DIR gmshc.h REQUIRED)
+find_library(GMSH_LIBRARY gmsh REQUIRED)
+add_executable(hjlab-gmsh support/gmsh/child.c)
+target_include_directories(hjlab-gmsh SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
+target_link_libraries(hjlab-gmsh PRIVATE ${GMSH_LIBRARY} m)
+set_target_properties(hjlab-gmsh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${HJLAB_PLUGINS})
+hjlab_strict(hjlab-gmsh)
+
+# Every folder KIND/NAME is the plugin KIND.NAME.so. If it needs a library, it says so in a
+# plugin.cmake of its own, where ${plugin} is its target.
+file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*)
+list(FILTER folders EXCLUDE REGEX "^support/|\\.")
+foreach(folder IN LISTS folders)
+    string(REPLACE "/" "." plugin ${folder})
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+    add_library(${plugin} MODULE ${sources})
+    target_link_libraries(${plugin} PRIVATE hjlab_support)
+    target_link_options(${plugin} PRIVATE LINKER:--as-needed)
+    set_target_properties(${plugin} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${HJLAB_PLUGINS})
+    hjlab_strict(${plugin})
+    include(${folder}/plugin.cmake OPTIONAL)
+endforeach()

@@ -1,0 +1,16 @@
+#include "polynomial.h"
+
+static const hj_option options[] = {
+    {"velocity", HJ_OPTION_OBJECT, offsetof(polynomial_config, velocity),
+     "one component per axis (default: 1 along x)", .allows = "function", .depth = 1},
+    POLYNOMIAL_OPTION(reaction, "0", "the factor of u"),
+    POLYNOMIAL_OPTION(source, "0", "the right-hand side"),
+    {0}};
+
+const hj_plugin hj_plugin_entry = {HJ_PLUGIN("hamiltonian", "advection"),
+                                   .doc =
+                                       "H = velocity . p + reaction u - source: linear transport",
+                                   .options = options,
+                                   .config_size = sizeof(polynomial_config),
+                                   .ops = &polynomial_ops,
+                                   .extensions = coefficients_extensions};

@@ -1,0 +1,143 @@
+/* Sparse Cholesky factorization by CHOLMOD. */
+#include <hjlab.h>
+
+#include <cholmod.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* From OpenBLAS, whose cblas.h is not always the one on the include path. */
+void openblas_set_num_threads(int count);
+int openblas_get_num_threads(void);
+
+enum { BLAS_BUFFER_BYTES = 200 << 20 };
+
+_Static_assert(sizeof(size_t) == sizeof(SuiteSparse_long), "patterns are passed without a copy");
+
+typedef struct {
+    int ordering;
+} config;
+
+static const hj_option options[] = {{"ordering", HJ_OPTION_CHOICE, offsetof(config, ordering),
+                                     "how to reduce fill: minimum degree, or nested dissection",
+                                     .preset = "amd", .allows = "amd metis"},
+                                    {0}};
+
+typedef struct {
+    cholmod_common common;
+    cholmod_sparse matrix;
+    cholmod_factor *factor;
+    cholmod_dense *solution, *work[2];
+} solver;
+
+/* CHOLMOD starts four OpenMP threads whatever it is told, on top of those of OpenBLAS, and on a
+ * busy machine they make it a hundred times slower. Both are held to one while it runs. */
+typedef struct {
+    int blas_threads, active_levels;
+} threading;
+
+static threading swap_threading(threading wanted)
+{
+    const threading previous = {openblas_get_num_threads(), omp_get_max_active_levels()};
+    openblas_set_num_threads(wanted.blas_threads);
+    omp_set_max_active_levels(wanted.active_levels);
+    return previous;
+}
+
+static const threading one_thread = {1, 0};
+
+static hj_status outcome(const solver *self, hj_error *err)
+{
+    const int status = self->common.status;
+    if (status == CHOLMOD_OUT_OF_MEMORY || status == CHOLMOD_TOO_LARGE) return hj_no_memory(err);
+    if (status == CHOLMOD_NOT_POSDEF)
+        return hj_fail(err, HJ_ERR_NUMERIC, "the matrix is not positive definite");
+    if (status < 0) return hj_fail(err, HJ_ERR_ARG, "CHOLMOD failed with status %d", status);
+    return HJ_OK;
+}
+
+static void destroy(void *state)
+{
+    solver *self = state;
+    cholmod_l_free_factor(&self->factor, &self->common);
+    cholmod_l_free_dense(&self->solution, &self->common);
+    for (int k = 0; k < 2; k++) cholmod_l_free_dense(&self->work[k], &self->common);
+    cholmod_l_finish(&self->common);
+    free(self);
+}
+
+static hj_status analyse(const void *options_given, const hj_pattern *pattern, void **state,
+                         hj_error *err)
+{
+    if (!pattern->symmetric)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED, "cholmod needs a symmetric matrix");
+    solver *self = calloc(1, sizeof *self);
+    if (!self) return hj_no_memory(err);
+    cholmod_l_start(&self->common);
+    self->common.print = 0;
+    self->common.supernodal = CHOLMOD_AUTO;
+    self->common.final_ll = true; /* the default, L D L^T, accepts indefinite matrices */
+    self->common.nmethods = 1;
+    self->common.method[0].ordering =
+        ((const config *)options_given)->ordering == 0 ? CHOLMOD_AMD : CHOLMOD_METIS;
+    self->matrix = (cholmod_sparse){.nrow = pattern->order,
+                                    .ncol = pattern->order,
+                                    .nzmax = pattern->starts[pattern->order],
+                                    .p = (void *)pattern->starts,
+                                    .i = (void *)pattern->rows,
+                                    .stype = 1,
+                                    .itype = CHOLMOD_LONG,
+                                    .xtype = CHOLMOD_PATTERN,
+                                    .dtype = CHOLMOD_DOUBLE,
+                                    .sorted = true,
+                                    .packed = true};
+    self->factor = cholmod_l_analyze(&self->matrix, &self->common);
+    hj_status status = self->factor ? HJ_OK : hj_no_memory(err);
+    if (status == HJ_OK) {
+        const cholmod_factor *l = self->factor;
+        const double entries =
+            l->is_super ? (double)(l->xsize + l->maxcsize) : 2 * self->common.lnz;
+        const double bytes = 8 * entries + 16 * (double)self->matrix.nzmax + BLAS_BUFFER_BYTES;
+        status = hj_memory_require(bytes, "the Cholesky factor", err);
+    }
+    if (status == HJ_OK) *state = self;
+    else destroy(self);
+    return status;
+}
+
+static hj_status factor(void *state, const double *values, hj_error *err)
+{
+    solver *self = state;
+    self->matrix.x = (void *)values;
+    self->matrix.xtype = CHOLMOD_REAL;
+    const threading previous = swap_threading(one_thread);
+    cholmod_l_factorize(&self->matrix, self->factor, &self->common);
+    swap_threading(previous);
+    return outcome(self, err);
+}
+
+static hj_status solve(void *state, double *x, hj_error *err)
+{
+    solver *self = state;
+    const size_t n = self->matrix.nrow;
+    cholmod_dense right = {.nrow = n,
+                           .ncol = 1,
+                           .nzmax = n,
+                           .d = n,
+                           .x = x,
+                           .xtype = CHOLMOD_REAL,
+                           .dtype = CHOLMOD_DOUBLE};
+    const threading previous = swap_threading(one_thread);
+    cholmod_l_solve2(CHOLMOD_A, self->factor, &right, NULL, &self->solution, NULL, &self->work[0],
+                     &self->work[1], &self->common);
+    swap_threading(previous);
+    HJ_TRY(outcome(self, err));
+    memcpy(x, self->solution->x, n * sizeof *x);
+    return HJ_OK;
+}
+
+static const hj_linear_ops ops = {sizeof ops, analyse, factor, solve, destroy};
+
+const hj_plugin hj_plugin_entry = {HJ_PLUGIN("linear", "cholmod"),
+                                   .doc = "sparse Cholesky factorization by CHOLMOD",
+                                   .options = options, .config_size = sizeof(config), .ops = &ops};

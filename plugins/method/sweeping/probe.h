@@ -1,0 +1,32 @@
+/* Minimizing a convex H over a line or a plane of gradients, for many points in step. */
+#ifndef SWEEPING_PROBE_H
+#define SWEEPING_PROBE_H
+
+#include "batch.h"
+
+/** H and a subgradient. */
+typedef struct {
+    double value, du, q[2];
+} cut;
+
+typedef struct {
+    double x[2], u;
+    double p[2];    /**< where to start; comes back as the minimizer */
+    double axis[2]; /**< unit: the line runs along it */
+    double step;    /**< a first guess at the distance to the minimizer */
+    cut least;
+    bool sunk; /**< the minimum is clearly negative, and was not pursued: `least` is not it */
+} probe;
+
+typedef struct {
+    const hj_hamiltonian *h;
+    double size;       /**< a typical |H| */
+    bool rises_with_u; /**< set once dH/du > 0 is seen */
+} prober;
+
+/** For at most CHUNK probes, minimize over `freedom` = 0, 1 or 2 directions. At a kink the
+ *  subgradient returned is the one with no component along them. */
+hj_status probe_minimum(prober *self, int freedom, probe *const *probes, size_t count,
+                        hj_error *err);
+
+#endif

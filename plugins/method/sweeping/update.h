@@ -1,0 +1,56 @@
+/* The Hopf-Lax update for a convex H that is known only by its values and slopes.
+ *
+ * The value U at a vertex is the least of these candidates, one for each way in which a
+ * characteristic, of velocity q = dH/dp, can arrive:
+ *   through a triangle   H(x, U, p) = 0 for the triangle's gradient p, if q comes out of it;
+ *   along an edge        min H = 0 over the p with the edge's slope, if q comes along it;
+ *   from nowhere         min H = 0 over all p, which only an H that rises with u can meet.
+ * Each is the largest root of a function of U. Candidates are solved in step, in batches. */
+#ifndef SWEEPING_UPDATE_H
+#define SWEEPING_UPDATE_H
+
+#include "probe.h"
+#include "survey.h"
+
+typedef enum {
+    THROUGH_TRIANGLE,
+    ALONG_EDGE,
+    FROM_NOWHERE,
+    ALONG_WALL, /**< p along the edge: for a flow that grazes a polygonal wall from outside */
+    ROUTES
+} route;
+
+typedef struct {
+    probe probe;
+    hj_id vertex, from;
+    double edges[2][2]; /**< from the upwind vertices to this one */
+    double base;        /**< U = base + rise; base is the lower upwind value */
+    double rise, ceiling;
+    double g[2];        /**< dp/dU */
+    double low, high;   /**< rises known to be below and above the root */
+    double reach, jump; /**< the length of an edge, and the longest move of U allowed next */
+    int steps;
+    bool found;
+} candidate;
+
+typedef struct updater updater;
+
+/** Receives a candidate whose root is below the vertex's value. */
+typedef void update_sink(void *context, const candidate *c);
+
+struct updater {
+    const stationary *problem;
+    const survey *survey;
+    prober prober;
+    update_sink *sink;
+    void *context;
+    candidate waiting[ROUTES][CHUNK];
+    size_t counts[ROUTES];
+};
+
+/** Propose a route to `vertex` from `a` and `b`, which are HJ_NONE where the route has none.
+ *  It is solved once its batch is full, or at the next flush. */
+hj_status update_propose(updater *self, route kind, hj_id vertex, hj_id a, hj_id b, hj_error *err);
+hj_status update_flush(updater *self, hj_error *err);
+
+#endif

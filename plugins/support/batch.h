@@ -1,0 +1,27 @@
+/* A batch of arguments and results for a Hamiltonian in one or two dimensions. */
+#ifndef SUPPORT_BATCH_H
+#define SUPPORT_BATCH_H
+
+#include "parallel.h"
+
+typedef struct {
+    double x[2][CHUNK], u[CHUNK], p[2][CHUNK];
+    double value[CHUNK], du[CHUNK], dp[2][CHUNK];
+} batch;
+
+static inline hj_phase batch_phase(const batch *b, size_t count)
+{
+    return (hj_phase){{count, .x = {b->x[0], b->x[1]}}, b->u, {b->p[0], b->p[1]}};
+}
+
+/** In one dimension dp[1] comes back zero, so that callers can treat both alike. */
+static inline hj_status batch_eval(batch *b, const hj_hamiltonian *h, size_t count, bool slopes,
+                                   hj_error *err)
+{
+    const hj_phase in = batch_phase(b, count);
+    for (size_t i = 0; i < count && slopes; i++) b->dp[1][i] = 0;
+    const hj_slope out = {b->value, slopes ? b->du : NULL, {b->dp[0], b->dp[1]}};
+    return hj_hamiltonian_eval(h, &in, &out, err);
+}
+
+#endif

@@ -1,0 +1,35 @@
+/* Damped Newton-like descent on the smoothed functional, with continuation in the smoothing.
+ * A minimizer built on it chooses only the curvature that each row puts in the matrix. */
+#ifndef SUPPORT_DESCENT_H
+#define SUPPORT_DESCENT_H
+
+#include <hjlab.h>
+
+typedef struct {
+    double epsilon, first_epsilon, tolerance;
+    int max_iterations;
+    hj_object *linear;
+} descent_config;
+
+extern const hj_option descent_options[];
+
+/** One term at the current iterate. Row i is smoothed by epsilon * term->scales[i]. */
+typedef struct {
+    const hj_term *term;
+    double epsilon;
+    double *residuals;
+    double *duals; /**< for the rule to keep; they start at the middle of their range */
+} descent_rows;
+
+typedef struct {
+    const char *name;
+    /** Per row, without its weight: the factor of b b^T, and that of the residual's own Hessian. */
+    void (*model)(const descent_rows *rows, double *outer, double *inner);
+    /** Optional: learn from the change that a full step would make in each linearized residual. */
+    void (*update)(const descent_rows *rows, const double *changes);
+} descent_rule;
+
+hj_status descend(const descent_rule *rule, const descent_config *config,
+                  const hj_objective *objective, double *v, hj_record *stats, hj_error *err);
+
+#endif

@@ -1,0 +1,16 @@
+/* Gmsh can hang, abort or exit on bad input, and changes its process's threads, locale and limits,
+ * so it runs in a child: `hjlab-gmsh INPUT REPLY SIZE`, where SIZE is 0 to keep the file's sizes.
+ *
+ * The reply is a file of blocks, each a uint64_t count of bytes and then the bytes. The first is
+ * an error message. If that is empty, these follow:
+ *   a note, or nothing;
+ *   x and y of each node, as doubles;
+ *   four corners of each cell, as uint32_t, the last UINT32_MAX in a triangle;
+ *   for each group, to the end of the file: its name; its dimension, as an int32_t; its items,
+ *   as in hj_group. */
+#ifndef GMSH_PROTOCOL_H
+#define GMSH_PROTOCOL_H
+
+#define GMSH_CHILD_NAME "hjlab-gmsh"
+
+#endif

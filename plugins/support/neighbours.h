@@ -1,0 +1,20 @@
+/* The neighbours of each vertex in a mesh of segments or triangles. */
+#ifndef SUPPORT_NEIGHBOURS_H
+#define SUPPORT_NEIGHBOURS_H
+
+#include <hjlab.h>
+
+typedef struct {
+    hj_id vertex;
+    hj_id wings[2]; /**< the third vertices of the triangles on this edge, or HJ_NONE */
+} neighbour;
+
+/** Those of vertex v are items[first[v]] up to items[first[v + 1]]. */
+typedef struct {
+    size_t *first;
+    neighbour *items;
+} neighbours;
+
+hj_status neighbours_find(const hj_mesh_info *info, hj_pool *pool, neighbours *out, hj_error *err);
+
+#endif
