@@ -9,6 +9,13 @@ typedef struct {
     double value[CHUNK], du[CHUNK], dp[2][CHUNK];
 } batch;
 
+static inline void batch_place(batch *b, size_t i, const double *x, double u, const double *p)
+{
+    b->x[0][i] = x[0], b->x[1][i] = x[1];
+    b->p[0][i] = p[0], b->p[1][i] = p[1];
+    b->u[i] = u;
+}
+
 static inline hj_phase batch_phase(const batch *b, size_t count)
 {
     return (hj_phase){{count, .x = {b->x[0], b->x[1]}}, b->u, {b->p[0], b->p[1]}};

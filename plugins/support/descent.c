@@ -20,7 +20,7 @@ const hj_option descent_options[] = {
      .allows = "linear"},
     {0}};
 
-enum { MOST_HALVINGS = 34 };
+enum { MOST_HALVINGS = 34, MOST_STALLS = 4 };
 
 typedef struct {
     const descent_rule *rule;
@@ -35,7 +35,7 @@ typedef struct {
     double *v, *trial, *gradient, *direction;
     double *best, least; /* the iterate with the least J so far */
     double negligible;   /* a J that is zero but for round-off */
-    int iterations;
+    int iterations, stalls;
 } descent;
 
 static hj_status allocate(descent *d, hj_error *err)
@@ -177,7 +177,11 @@ static hj_status step(descent *d, bool *settled, hj_error *err)
     HJ_TRY(search_line(d, value, promise, &gain, err));
     d->iterations++;
     record(d);
-    *settled = promise < d->config->tolerance * value + d->negligible || gain == 0;
+    /* At a kink of H the model promises much and steps gain little, however many follow. */
+    const double enough = d->config->tolerance * value + d->negligible;
+    d->stalls = gain < enough ? d->stalls + 1 : 0;
+    *settled = promise < enough || gain == 0 || d->stalls == MOST_STALLS;
+    if (*settled) d->stalls = 0;
     return HJ_OK;
 }
 

@@ -106,6 +106,11 @@ hj_status normal_matrix_open(normal_matrix *m, const hj_objective *objective,
     m->slots = hj_pool_take(&m->pool, objective->term_count, sizeof *m->slots);
     for (size_t t = 0; m->slots && t < objective->term_count; t++) {
         const hj_term *term = &objective->terms[t];
+        if (t > 0 && term->columns == term[-1].columns && term->rows == term[-1].rows &&
+            term->width == term[-1].width) {
+            m->slots[t] = m->slots[t - 1];
+            continue;
+        }
         m->slots[t] = hj_pool_take(&m->pool, term->rows, pair_count(term) * sizeof(hj_id));
         if (m->slots[t]) find_slots(&m->pattern, term, m->slots[t]);
     }

@@ -13,14 +13,13 @@ typedef struct {
     double *residuals, *jacobian, *blocks;
 } job;
 
-static void gather(const residual_term *r, size_t first, size_t count, batch *b)
+static void gather(const residual_term *r, const double *values, size_t first, size_t count,
+                   batch *b)
 {
     for (size_t i = 0; i < count; i++) {
         const simplex *cell = &r->cells[first + i];
         double p[2];
-        b->u[i] = linear_in_simplex(cell, r->info->dim, r->values, p);
-        b->x[0][i] = cell->centre[0], b->x[1][i] = cell->centre[1];
-        b->p[0][i] = p[0], b->p[1][i] = p[1];
+        batch_place(b, i, cell->centre, linear_in_simplex(cell, r->info->dim, values, p), p);
     }
 }
 
@@ -36,7 +35,7 @@ static hj_status eval_chunk(const void *context, size_t first, size_t count, hj_
     const residual_term *r = work->r;
     const size_t width = r->term.width;
     batch b;
-    gather(r, first, count, &b);
+    gather(r, r->values, first, count, &b);
     HJ_TRY(batch_eval(&b, r->h, count, work->jacobian != NULL, err));
     for (size_t i = 0; i < count; i++) {
         work->residuals[first + i] = b.value[i];
@@ -82,7 +81,7 @@ static hj_status curvature_chunk(const void *context, size_t first, size_t count
     double m[3][CHUNK] = {{0}};
     if (hessian) {
         batch b;
-        gather(r, first, count, &b);
+        gather(r, r->values, first, count, &b);
         const hj_phase in = batch_phase(&b, count);
         HJ_TRY(hessian->eval(hj_hamiltonian_binding(r->h)->state, &in,
                              (double *[]){m[0], m[1], m[2]}, err));
@@ -105,14 +104,35 @@ void residual_load(residual_term *r, const double *v)
         if (r->space->unknowns[node] != HJ_NONE) r->values[node] = v[r->space->unknowns[node]];
 }
 
-/* Fill the scales of the cells and their means, and the typical residual of each. */
-static hj_status measure_start(residual_term *r, double *sizes, hj_error *err)
+static hj_status check_start(const residual_term *r, hj_error *err)
 {
-    double size = 0, misfit = 0, response = 0;
+    bool misfits = false, responds = false;
     for (size_t first = 0; first < r->term.rows; first += CHUNK) {
         const size_t count = r->term.rows - first < CHUNK ? r->term.rows - first : CHUNK;
         batch b;
-        gather(r, first, count, &b);
+        gather(r, r->values, first, count, &b);
+        HJ_TRY(batch_eval(&b, r->h, count, true, err));
+        for (size_t i = 0; i < count; i++) {
+            if (isinf(b.value[i]))
+                return hj_fail(err, HJ_ERR_NUMERIC, "H is infinite at the start");
+            misfits |= b.value[i] != 0;
+            responds |= b.du[i] != 0 || b.dp[0][i] != 0 || b.dp[1][i] != 0;
+        }
+    }
+    if (responds || !misfits || r->space->unknown_count == 0) return HJ_OK;
+    return hj_fail(err, HJ_ERR_ARG,
+                   "the start is a stationary point of the functional, since dH/du and dH/dp "
+                   "vanish everywhere on it; leave 'start' out, or give one with a slope");
+}
+
+/* Fill the scales of the cells and their means, and the typical residual of each. */
+static hj_status measure_scales(residual_term *r, double *sizes, hj_error *err)
+{
+    double size = 0, misfit = 0;
+    for (size_t first = 0; first < r->term.rows; first += CHUNK) {
+        const size_t count = r->term.rows - first < CHUNK ? r->term.rows - first : CHUNK;
+        batch b;
+        gather(r, r->space->guide ? r->space->guide : r->values, first, count, &b);
         HJ_TRY(batch_eval(&b, r->h, count, true, err));
         for (size_t i = 0; i < count; i++) {
             const double share = r->cells[first + i].measure / r->info->measure;
@@ -121,14 +141,8 @@ static hj_status measure_start(residual_term *r, double *sizes, hj_error *err)
             r->mean.slope += share * s.slope, r->mean.speed += share * s.speed;
             size += share * s.slope * s.speed;
             misfit += share * fabs(b.value[i]);
-            response += s.speed + fabs(b.du[i]);
         }
     }
-    if (!isfinite(misfit)) return hj_fail(err, HJ_ERR_NUMERIC, "H is infinite at the start");
-    if (response == 0 && misfit > 0 && r->space->unknown_count > 0)
-        return hj_fail(err, HJ_ERR_ARG,
-                       "the start is a stationary point of the functional, since dH/du and dH/dp "
-                       "vanish everywhere on it; leave 'start' out, or give one with a slope");
     if (r->mean.slope == 0) r->mean.slope = 1;
     if (size == 0) size = misfit > 0 ? misfit : 1;
     if (r->mean.speed == 0) r->mean.speed = size / r->mean.slope;
@@ -167,5 +181,6 @@ hj_status residual_open(residual_term *r, const hj_space *space, const hj_hamilt
         for (size_t k = 0; k < width; k++)
             columns[width * cell + k] = space->unknowns[r->cells[cell].corners[k]];
     }
-    return measure_start(r, sizes, err);
+    HJ_TRY(check_start(r, err));
+    return measure_scales(r, sizes, err);
 }

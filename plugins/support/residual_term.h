@@ -4,7 +4,8 @@
 
 #include "linear_field.h"
 
-/** The scales of one cell at the start, from which weights and tolerances take their units. */
+/** The scales of one cell in the guide, or else at the start, from which weights and tolerances
+ * take their units. */
 typedef struct {
     double slope; /**< |Dv| */
     double speed; /**< |dH/dp| */

@@ -117,6 +117,7 @@ static hj_status apply_source(stationary *s, const hj_source *source, bool quiet
                 hj_point_label(source->dim, source->x).text, least,
                 hj_point_label(source->dim, x).text);
     fix(s, nearest, source->value);
+    if (s->info->dim == 1) s->given[hj_mesh_face(s->mesh, (hj_id)nearest, (hj_id)nearest)] = true;
     return HJ_OK;
 }
 

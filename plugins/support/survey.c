@@ -17,15 +17,6 @@ static double scatter(uint64_t key)
     return (double)((key ^ (key >> 31)) >> 11) * 0x1p-53;
 }
 
-static void place(batch *b, size_t i, const double *x, double u, const double *p)
-{
-    for (int d = 0; d < 2; d++) {
-        b->x[d][i] = x[d];
-        b->p[d][i] = p[d];
-    }
-    b->u[i] = u;
-}
-
 static simplex some_cell(const stationary *s, uint64_t key)
 {
     return simplex_at(s->info->cells, (size_t)(scatter(key) * (double)s->info->cell_count));
@@ -48,7 +39,7 @@ static void place_on_rays(const stationary *s, double u, double radius, batch *b
     for (size_t i = 0; i < CHUNK; i++) {
         const double angle = s->info->dim == 1 ? M_PI * (double)(i % 2) : 2.4 * (double)i;
         const double p[2] = {radius * cos(angle), radius * sin(angle)};
-        place(b, i, some_cell(s, i).centre, u, p);
+        batch_place(b, i, some_cell(s, i).centre, u, p);
     }
 }
 
@@ -100,7 +91,7 @@ static void place_chord(batch *b, size_t i, int dim, const double *x, double u,
         p[0][d] = p[1][d] - half;
         p[2][d] = p[1][d] + half;
     }
-    for (size_t k = 0; k < 3; k++) place(b, 3 * i + k, x, u, p[k]);
+    for (size_t k = 0; k < 3; k++) batch_place(b, 3 * i + k, x, u, p[k]);
 }
 
 static hj_status test_chords(const stationary *s, batch *b, size_t count, double size,

@@ -20,7 +20,7 @@ typedef struct {
 
 static const hj_option options[] = {{"ordering", HJ_OPTION_CHOICE, offsetof(config, ordering),
                                      "how to reduce fill: minimum degree, or nested dissection",
-                                     .preset = "amd", .allows = "amd metis"},
+                                     .preset = "metis", .allows = "amd metis"},
                                     {0}};
 
 typedef struct {

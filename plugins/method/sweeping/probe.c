@@ -7,12 +7,7 @@ enum { MOST_STEPS = 100, MOST_EXPANSIONS = 24 };
 static hj_status evaluate(prober *self, probe *const *probes, size_t count, hj_error *err)
 {
     batch b;
-    for (size_t i = 0; i < count; i++) {
-        const probe *p = probes[i];
-        b.x[0][i] = p->x[0], b.x[1][i] = p->x[1];
-        b.p[0][i] = p->p[0], b.p[1][i] = p->p[1];
-        b.u[i] = p->u;
-    }
+    for (size_t i = 0; i < count; i++) batch_place(&b, i, probes[i]->x, probes[i]->u, probes[i]->p);
     HJ_TRY(batch_eval(&b, self->h, count, true, err));
     for (size_t i = 0; i < count; i++) {
         probes[i]->least = (cut){b.value[i], b.du[i], {b.dp[0][i], b.dp[1][i]}};

@@ -287,6 +287,7 @@ hj_status sweep(const sweep_config *config, stationary *problem, const survey *s
                 s->grazed);
     if (s->visits % count) hj_record_put(stats, "history", HJ_ENTRY_SERIES, s->change);
     hj_record_put(stats, "converged", HJ_ENTRY_FLAG, s->queue.count == 0);
-    hj_record_put(stats, "iterations", HJ_ENTRY_COUNT, ceil((double)s->visits / (double)count));
+    hj_record_put(stats, "iterations", HJ_ENTRY_COUNT,
+                  fmin(ceil((double)s->visits / (double)count), config->max_iterations));
     return check_data(s, err);
 }

@@ -1,0 +1,165 @@
+/* The field interface carries what is not a linear element: polynomials with jumps, cubics on a
+ * quadtree, boxes in four dimensions, and boxes split over processes. */
+#include "tap.h"
+
+#include <pthread.h>
+
+/* u = (last coordinate)^3 + jump * cell */
+typedef struct {
+    hj_mesh *mesh;
+    double jump;
+    size_t rank; /* of a split field: it holds the cells and nodes of this parity */
+    bool split;
+} cubic;
+
+static void eval(const void *state, size_t cell, const hj_points *at, const hj_jet *out)
+{
+    const cubic *u = state;
+    const int last = hj_mesh_describe(u->mesh)->dim - 1;
+    for (size_t i = 0; i < at->count; i++) {
+        const double z = u->split && cell % 2 != u->rank ? NAN : at->x[last][i];
+        out->value[i] = z * z * z + u->jump * (double)cell;
+        for (int d = 0; d <= last && out->order > 0; d++)
+            out->gradient[d][i] = d == last ? 3 * z * z : 0;
+        for (int k = 0; k <= HJ_PAIR(last, last) && out->order > 1; k++)
+            out->hessian[k][i] = k == HJ_PAIR(last, last) ? 6 * z : 0;
+    }
+}
+
+static double node(const void *state, size_t index, double *x)
+{
+    const cubic *u = state;
+    hj_mesh_vertex(u->mesh, u->split ? 2 * index + u->rank : index, x);
+    return pow(x[hj_mesh_describe(u->mesh)->dim - 1], 3);
+}
+
+static bool holds(const void *state, size_t cell)
+{
+    return cell % 2 == ((const cubic *)state)->rank;
+}
+
+static pthread_barrier_t barrier;
+
+static void reduce(const void *state, hj_reduction how, double *values, size_t count)
+{
+    static double shared[2][8];
+    memcpy(shared[((const cubic *)state)->rank], values, count * sizeof *values);
+    pthread_barrier_wait(&barrier);
+    for (size_t i = 0; i < count; i++)
+        values[i] =
+            how == HJ_REDUCE_SUM ? shared[0][i] + shared[1][i] : fmax(shared[0][i], shared[1][i]);
+    pthread_barrier_wait(&barrier);
+}
+
+/* The squares of the L2, H1 and H2 norms, the value at a point, and the range. */
+typedef struct {
+    cubic u;
+    double results[6];
+    hj_status status;
+} measurement;
+
+static void *measure(void *argument)
+{
+    measurement *m = argument;
+    const hj_field_ops whole = {sizeof whole, eval, .node = node};
+    const hj_field_ops part = {sizeof part, eval, node, .holds = holds, .reduce = reduce};
+    const size_t nodes = hj_mesh_describe(m->u.mesh)->vertex_count / (m->u.split ? 2 : 1);
+    const hj_field_info info = {sizeof info, m->u.mesh, 3, m->u.jump == 0, .node_count = nodes};
+    hj_error own;
+    hj_field *u;
+    hj_object *zero;
+    m->status = hj_field_create(&info, m->u.split ? &part : &whole, &m->u, &u, &own);
+    m->status |= hj_function_constant(0, &zero, &own);
+    for (int k = 0; k < 3; k++) {
+        m->status |=
+            hj_field_error(u, (const char *[]){"L2", "H1", "H2"}[k], zero, &m->results[k], &own);
+        m->results[k] *= m->results[k];
+    }
+    m->status |= hj_field_probe(u, (double[]){0.9, 0.9, 0.9, 0.9}, &m->results[3], NULL, &own);
+    hj_field_range(u, &m->results[4]);
+    hj_object_release(zero);
+    hj_field_release(u);
+    return NULL;
+}
+
+static void expect_cubic(const measurement *m)
+{
+    const double wanted[] = {1.0 / 7, 1.0 / 7 + 1.8, 1.0 / 7 + 13.8, 0.729, 0, 1};
+    CHECK(m->status == HJ_OK);
+    for (int k = 0; k < 6; k++) CHECK_NEAR(m->results[k], wanted[k], 1e-12);
+}
+
+static hj_status unit_box(int dim, size_t n, hj_mesh **out)
+{
+    return hj_mesh_from_grid(&(hj_grid){sizeof(hj_grid), dim, {n, n, n, n}, .to = {1, 1, 1, 1}},
+                             out, &err);
+}
+
+static void boxes_in_one_to_four_dimensions(void)
+{
+    for (int dim = 1; dim <= 4; dim++) {
+        measurement m = {0};
+        CHECK_OK(unit_box(dim, 2, &m.u.mesh));
+        measure(&m);
+        hj_mesh_release(m.u.mesh);
+        expect_cubic(&m);
+    }
+}
+
+static void a_quadtree_with_a_hanging_node(void)
+{
+    const double x[] = {0, 0, 0.5, 0, 1, 0, 0.5, 0.5, 1, 0.5, 0, 1, 0.5, 1, 1, 1};
+    const hj_id corners[] = {0, 1, 6, 5, 1, 2, 4, 3, 3, 4, 7, 6};
+    const hj_cells cells = {
+        sizeof cells, 2, 8, x, 3, 4, corners, .hanging_count = 1, .hanging = (hj_id[]){3, 1, 6}};
+    measurement m = {0};
+    CHECK_OK(hj_mesh_from_cells(&cells, &m.u.mesh, &err));
+    const hj_mesh_info *info = hj_mesh_describe(m.u.mesh);
+    CHECK(info->boundary_measure == 4 && info->faces[hj_mesh_face(m.u.mesh, 3, 6)].cells[1] == 0);
+    measure(&m);
+    hj_mesh_release(m.u.mesh);
+    expect_cubic(&m);
+}
+
+static void jumps_between_cells(void)
+{
+    measurement m = {.u.jump = 1};
+    CHECK_OK(unit_box(1, 2, &m.u.mesh));
+    measure(&m);
+    CHECK_NEAR(m.results[0], 1.0 / 7 + 15.0 / 32 + 0.5, 1e-13);
+    CHECK_NEAR(m.results[3], 1.729, 1e-13);
+
+    hj_field *u;
+    hj_object *writer;
+    CHECK_OK(hj_field_create(&(hj_field_info){sizeof(hj_field_info), m.u.mesh, .degree = 2},
+                             &(hj_field_ops){sizeof(hj_field_ops), eval, .node = node}, &m.u, &u,
+                             &err));
+    CHECK_OK(make("writer", "msh", NULL, 0, &writer));
+    CHECK_OK(hj_write(writer, &(hj_subject){sizeof(hj_subject), .field = u}, "jump.msh", &err));
+    hj_object_release(writer);
+    hj_field_release(u);
+    hj_mesh_release(m.u.mesh);
+    char text[1024] = "";
+    FILE *file = fopen("jump.msh", "r");
+    CHECK(file && fread(text, 1, sizeof text - 1, file) > 0 && fclose(file) == 0);
+    CHECK(strstr(text, "\n2 0.015625\n3 0.125\n4 1.125\n5 1.421875\n6 2\n"));
+}
+
+static void a_box_split_in_two(void)
+{
+    hj_mesh *mesh;
+    CHECK_OK(unit_box(3, 3, &mesh));
+    measurement ranks[2] = {{.u = {mesh, .rank = 0, .split = true}},
+                            {.u = {mesh, .rank = 1, .split = true}}};
+    pthread_t other;
+    CHECK(pthread_barrier_init(&barrier, NULL, 2) == 0 &&
+          pthread_create(&other, NULL, measure, &ranks[1]) == 0);
+    measure(&ranks[0]);
+    pthread_join(other, NULL);
+    hj_mesh_release(mesh);
+    expect_cubic(&ranks[0]);
+    expect_cubic(&ranks[1]);
+}
+
+TAP_MAIN(TEST(boxes_in_one_to_four_dimensions), TEST(a_quadtree_with_a_hanging_node),
+         TEST(jumps_between_cells), TEST(a_box_split_in_two))

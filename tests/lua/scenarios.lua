@@ -1,0 +1,35 @@
+-- Every scenario runs as shipped, without a warning, and prints figures that are right.
+local check = require "check"
+local lu = require "luaunit"
+
+-- Per scenario: a pattern in its output, and the interval for the number that it captures.
+local EXPECTED = {
+  pentagon = { "Linf error +(%S+)", 1e-3, 8e-3 },
+  pentagon_aligned = { "Linf error (%S+)", 0, 1e-9 },
+  l_shape = { "Linf (%S+),", 1e-3, 2e-2 },
+  distance = { "inradius (%S+),", 0.58, 0.64 },
+}
+
+local tests = {}
+
+for name in select(2, check.shell(("ls '%s/scenarios'"):format(check.root))):gmatch "(%S+)%.lua" do
+  tests[name] = function()
+    local pattern, low, high = table.unpack(assert(EXPECTED[name], "say what this scenario should print"))
+    local status, output, errors = check.hjlab(("run '%s/scenarios/%s.lua' --out out"):format(check.root, name))
+    lu.assertEquals({ status, errors }, { 0, "" })
+    check.near(tonumber(output:match(pattern)), (low + high) / 2, (high - low) / 2, output)
+    lu.assertStrContains(output, "wrote ")
+    for path in output:gmatch "wrote (%S+)" do
+      check.below(100, #check.read(path))
+    end
+  end
+end
+
+function tests.distance_takes_a_mesh_from_the_current_folder()
+  require "hjlab".mesh.box { to = { 3, 1 }, cells = { 3, 2 } }:write "strip.msh"
+  local _, output = check.hjlab(("run '%s/scenarios/distance.lua' mesh=strip.msh vertices=100"):format(check.root))
+  lu.assertStrContains(output, "6 cells, 12 vertices, area 3\n")
+  check.within(0.01, tonumber(output:match "inradius (%S+),"), 0.5)
+end
+
+check.run(tests)
