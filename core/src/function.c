@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     hj_pool pool;
@@ -50,13 +51,17 @@ static void unbind(opened *self)
     free(self);
 }
 
-/* Zero if every value is finite, else NaN. */
-HJ_SIMD_CLONES static double taint(const double *values, size_t count)
+/* Only an exponent of all ones, that of NaN and infinity, carries into the sign bit. */
+HJ_SIMD_CLONES static bool all_finite(const double *values, size_t count)
 {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < count; i++) sum += 0 * values[i];
-    return sum;
+    uint64_t carries = 0;
+#pragma omp simd reduction(| : carries)
+    for (size_t i = 0; i < count; i++) {
+        uint64_t bits;
+        memcpy(&bits, &values[i], sizeof bits);
+        carries |= (bits & 0x7ff0000000000000) + 0x0010000000000000;
+    }
+    return carries >> 63 == 0;
 }
 
 static hj_label gather(int dim, const double *const *arrays, size_t i)
@@ -70,9 +75,9 @@ static hj_label gather(int dim, const double *const *arrays, size_t i)
 static hj_status check_results(const opened *self, const hj_points *at, const hj_phase *phase,
                                double *const *results, int count, hj_error *err)
 {
-    double all = 0;
-    for (int r = 0; r < count; r++) all += taint(results[r], at->count);
-    for (size_t i = 0; isnan(all) && i < at->count; i++) {
+    bool finite = true;
+    for (int r = 0; r < count; r++) finite = finite && all_finite(results[r], at->count);
+    for (size_t i = 0; !finite && i < at->count; i++) {
         if (phase && results[0][i] == INFINITY) continue;
         int r = 0;
         while (r < count && isfinite(results[r][i])) r++;

@@ -25,7 +25,7 @@ typedef struct {
 
 static void grow(box *b, const double *x, int dim)
 {
-    for (int d = 0; d < dim; d++) {
+    for (int d = 0; d < dim && d < 2; d++) {
         if (x[d] < b->lower[d]) b->lower[d] = x[d];
         if (x[d] > b->upper[d]) b->upper[d] = x[d];
     }

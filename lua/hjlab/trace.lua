@@ -82,6 +82,7 @@ local function make_tapes(f, hamiltonian, dim, ranges)
   local result = machine.run(graph, f, graph.inputs)
   compare_with_calls(f, result, ranges)
 
+  local primal = graph.count
   local first, last = hamiltonian and dim + 1 or 1, hamiltonian and 2 * dim + 1 or dim
   local slopes = { result }
   for k = first, last do
@@ -93,7 +94,11 @@ local function make_tapes(f, hamiltonian, dim, ranges)
       curvature[#curvature + 1] = derive(graph, slopes[k - first + 2], l)
     end
   end
-  return { tape.make({ result }, #ranges), tape.make(slopes, #ranges), tape.make(curvature, #ranges) }
+  local tapes = {}
+  for request, results in ipairs { { result }, slopes, curvature } do
+    tapes[request] = tape.make(results, #ranges, primal)
+  end
+  return tapes
 end
 
 ---@param f function

@@ -28,7 +28,8 @@ VECTOR(log10, (double));
 VECTOR(pow, (double, double));
 VECTOR(atan2, (double, double));
 
-/* The operations of hjlab.trace.graph, on the operands x, y and z. */
+/* The operations of hjlab.trace.graph, on the operands x, y and z. A name like mul_add is two
+ * of them in one pass over memory, still with two roundings. */
 #define OPERATIONS(X)                                                                              \
     X(copy, x)                                                                                     \
     X(add, x + y)                                                                                  \
@@ -50,6 +51,12 @@ VECTOR(atan2, (double, double));
     X(sign, (x > 0 ? 1.0 : 0.0) - (x < 0 ? 1.0 : 0.0))                                             \
     X(inverse, x == 0 ? 0.0 : 1 / x)                                                               \
     X(chain, (x == 0 ? 0.0 : y) * (y == 0 ? 0.0 : x))                                              \
+    X(mul_add, (x) * (y) + z)                                                                      \
+    X(mul_sub, (x) * (y)-z)                                                                        \
+    X(mul_mul, (x) * (y) * (z))                                                                    \
+    X(add_add, x + y + z)                                                                          \
+    X(add_mul, (x + y) * z)                                                                        \
+    X(chain_add, (x == 0 ? 0.0 : y) * (y == 0 ? 0.0 : x) + z)                                      \
     X(sin, vector_sin(x))                                                                          \
     X(cos, vector_cos(x))                                                                          \
     X(tan, vector_tan(x))                                                                          \
@@ -105,7 +112,8 @@ HJ_SIMD_CLONES static void run_block(const tape *self, double *const *areas, siz
         const double *c = areas[o[3].area] + o[3].offset;
 #define AS_CASE(name, formula)                                                                     \
     case OP_##name:                                                                                \
-        for (size_t first = 0; first < count; first += LANES) {                                    \
+        _Pragma("GCC unroll 4") for (size_t first = 0; first < count; first += LANES)              \
+        {                                                                                          \
             _Pragma("omp simd") for (size_t lane = 0; lane < LANES; lane++)                        \
             {                                                                                      \
                 const double x = a[first + lane], y = b[first + lane], z = c[first + lane];        \

@@ -125,30 +125,43 @@ static hj_status check_start(const residual_term *r, hj_error *err)
                    "vanish everywhere on it; leave 'start' out, or give one with a slope");
 }
 
+/* A cell on a ridge is too flat, so the slope is taken one Newton step nearer to H = 0. Returns how
+ * much the cell should count in a mean: next to nothing if that step is too long to trust. */
+static double scales_at(const batch *b, size_t i, cell_scales *out)
+{
+    const double stretch = 1 - b->value[i] / (b->p[0][i] * b->dp[0][i] + b->p[1][i] * b->dp[1][i]);
+    const bool trusted = stretch > 0.1 && stretch < 10;
+    *out = (cell_scales){hypot(b->p[0][i], b->p[1][i]) * (trusted ? stretch : 1),
+                         hypot(b->dp[0][i], b->dp[1][i])};
+    return out->speed == 0 ? 0 : trusted ? 1 : 1e-12;
+}
+
 /* Fill the scales of the cells and their means, and the typical residual of each. */
 static hj_status measure_scales(residual_term *r, double *sizes, hj_error *err)
 {
-    double size = 0, misfit = 0;
+    double size = 0, misfit = 0, counted = 0;
     for (size_t first = 0; first < r->term.rows; first += CHUNK) {
         const size_t count = r->term.rows - first < CHUNK ? r->term.rows - first : CHUNK;
         batch b;
         gather(r, r->space->guide ? r->space->guide : r->values, first, count, &b);
         HJ_TRY(batch_eval(&b, r->h, count, true, err));
         for (size_t i = 0; i < count; i++) {
+            cell_scales *s = &r->scales[first + i];
             const double share = r->cells[first + i].measure / r->info->measure;
-            const cell_scales s = {hypot(b.p[0][i], b.p[1][i]), hypot(b.dp[0][i], b.dp[1][i])};
-            r->scales[first + i] = s;
-            r->mean.slope += share * s.slope, r->mean.speed += share * s.speed;
-            size += share * s.slope * s.speed;
+            const double weight = share * scales_at(&b, i, s);
+            r->mean.slope += weight * s->slope, r->mean.speed += weight * s->speed;
+            size += weight * s->slope * s->speed;
+            counted += weight;
             misfit += share * fabs(b.value[i]);
         }
     }
+    if (counted > 0) r->mean.slope /= counted, r->mean.speed /= counted, size /= counted;
     if (r->mean.slope == 0) r->mean.slope = 1;
     if (size == 0) size = misfit > 0 ? misfit : 1;
     if (r->mean.speed == 0) r->mean.speed = size / r->mean.slope;
     for (size_t cell = 0; cell < r->term.rows; cell++) {
         cell_scales *s = &r->scales[cell];
-        if (s->speed == 0) s->speed = r->mean.speed;
+        if (s->speed == 0) *s = r->mean;
         sizes[cell] = fmax(s->slope * s->speed, 0.1 * size);
         s->slope = fmax(s->slope, 0.1 * r->mean.slope);
     }

@@ -30,14 +30,21 @@ for _, name in ipairs { "eikonal", "algebraic", "transcendental" } do
     untraceable = not untraceable
     return H(x, y, u, p, q)
   end
-  local traced, sum = stopwatch.problem(hj.stationary { H = H }, mesh)
-  local function time(nanoseconds, its_sum)
-    assert(math.abs(its_sum / sum - 1) < 1e-8, "the results differ")
-    return nanoseconds
+  local traced, pointwise = hj.stationary { H = H }, hj.stationary { H = called }
+  local best, sum = {}, select(2, stopwatch.problem(traced, mesh))
+  for _ = 1, 30 do -- in turns, so that a busy moment of the machine does not fall on one of them
+    for k, run in ipairs {
+      { stopwatch.problem, traced, mesh },
+      { stopwatch.problem, traced, mesh, 2 },
+      { stopwatch.by_hand, name, mesh },
+      { stopwatch.calls, H },
+      { stopwatch.problem, pointwise, mesh },
+    } do
+      local nanoseconds, its_sum = run[1](table.unpack(run, 2))
+      assert(math.abs(its_sum / sum - 1) < 1e-8, "the results differ")
+      best[k] = math.min(best[k] or math.huge, nanoseconds)
+    end
   end
-  local threaded = time(stopwatch.problem(hj.stationary { H = H }, mesh, 2))
-  local by_hand, in_lua = time(stopwatch.by_hand(name, mesh)), time(stopwatch.calls(H))
-  local differences = time(stopwatch.problem(hj.stationary { H = called }, mesh))
-  print(("%-15s %7.2f %10.2f %10.2f %20.0f %17.0f %9.2f %11.1f")
-    :format(name, traced, threaded, by_hand, in_lua, differences, traced / by_hand, in_lua / traced))
+  best[6], best[7] = best[1] / best[3], best[4] / best[1]
+  print(("%-15s %7.2f %10.2f %10.2f %20.0f %17.0f %9.2f %11.1f"):format(name, table.unpack(best)))
 end

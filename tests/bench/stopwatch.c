@@ -16,6 +16,7 @@ VECTOR double vector_cos(double) __asm__("cos");
 VECTOR double vector_exp(double) __asm__("exp");
 
 enum { POINTS = 16384 };
+static const double WINDOW = 0.02; /* seconds */
 static _Alignas(64) double in[5][POINTS + 8], out[4][POINTS + 8];
 
 #define KERNEL(name, ...)                                                                          \
@@ -73,7 +74,7 @@ static int time_object(lua_State *L, hj_object *object)
     hj_hamiltonian *h;
     hj_status status = hj_hamiltonian_open(object, &scope, &h, &err);
     double least = INFINITY;
-    for (const double begun = hj_seconds(); status == HJ_OK && hj_seconds() - begun < 0.5;) {
+    for (const double begun = hj_seconds(); status == HJ_OK && hj_seconds() - begun < WINDOW;) {
         const double start = hj_seconds();
         status = parallel_chunks(POINTS, hj_hamiltonian_binding(h)->serial, run_chunk, h, &err);
         least = fmin(least, hj_seconds() - start);
@@ -115,7 +116,7 @@ static int time_by_hand(lua_State *L)
 static int time_calls(lua_State *L)
 {
     double least = INFINITY;
-    for (const double begun = hj_seconds(); hj_seconds() - begun < 0.5;) {
+    for (const double begun = hj_seconds(); hj_seconds() - begun < WINDOW;) {
         const double start = hj_seconds();
         for (int i = 0; i < POINTS; i++, lua_pop(L, 4)) {
             lua_pushvalue(L, 1);

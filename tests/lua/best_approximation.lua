@@ -86,7 +86,7 @@ function tests.three_other_hamiltonians_match_the_reference()
       check.within(0.01, hj.solve(problem, case[3](16 * k), check.l1 { p = 2 }).stats.functional, J, "J")
     end
     for p = 1, 2 do
-      local order, last = check.order(problem, case[3], check.l1 { p = p }, "L1", 16)
+      local order, last = check.order(problem, case[3], check.l1 { p = p }, "L1", 32)
       check.below(0.75, order, "0.75, against the order,")
       check.below(last, 3e-3)
     end
@@ -138,7 +138,7 @@ function tests.fans_converge()
     for p = 1, 2 do
       local order, last = check.order(problem, case[3], check.l1 { p = p }, "Linf", 24)
       check.below(0.55, order, "0.55, against the order,")
-      check.below(last, 0.02)
+      check.below(last, 2 * hj.solve(problem, case[3](48), hj.method.sweeping {}):error "Linf")
     end
   end
 end

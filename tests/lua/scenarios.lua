@@ -7,14 +7,14 @@ local EXPECTED = {
   pentagon = { "Linf error +(%S+)", 1e-3, 8e-3 },
   pentagon_aligned = { "Linf error (%S+)", 0, 1e-9 },
   l_shape = { "Linf (%S+),", 1e-3, 2e-2 },
-  distance = { "inradius (%S+),", 0.58, 0.64 },
+  distance = { "inradius (%S+),", 0.57, 0.585 }, -- exactly, 0.5805
 }
 
 local tests = {}
 
 for name in select(2, check.shell(("ls '%s/scenarios'"):format(check.root))):gmatch "(%S+)%.lua" do
   tests[name] = function()
-    local pattern, low, high = table.unpack(assert(EXPECTED[name], "say what this scenario should print"))
+    local pattern, low, high = table.unpack(EXPECTED[name] or error "say what this scenario should print")
     local status, output, errors = check.hjlab(("run '%s/scenarios/%s.lua' --out out"):format(check.root, name))
     lu.assertEquals({ status, errors }, { 0, "" })
     check.near(tonumber(output:match(pattern)), (low + high) / 2, (high - low) / 2, output)

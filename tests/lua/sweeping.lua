@@ -9,14 +9,18 @@ local sweeping = hj.method.sweeping {}
 
 local function smooth(x, y) return math.sin(2 * x + y) end
 
+local function skewed_cone(x, y) -- with its tip at (-0.5, 0)
+  return sqrt((10 * (x + 0.5)^2 + 18 * (x + 0.5) * y + 10 * y^2) / 19)
+end
+
 local CASES = {
   eikonal = { H = check.eikonal, boundary = 0, exact = distance },
   corners = { H = function(x, y, u, p, q) return abs(p) + abs(q) - 1 end, boundary = 0, exact = distance },
   steep = { H = function(x, y, u, p, q) return math.exp(p^2 + q^2) - math.exp(1) end, boundary = 0, exact = distance },
   anisotropic = {
     H = hj.hamiltonian.anisotropic { tensor = { { 10, -9 }, { -9, 10 } } },
-    sources = { { 0, 0 } },
-    exact = function(x, y) return sqrt((10 * x^2 + 18 * x * y + 10 * y^2) / 19) end,
+    boundary = skewed_cone,
+    exact = skewed_cone,
   },
   wind = {
     H = function(x, y, u, p, q) return sqrt(p^2 + q^2) + 0.9 * p - 1 end,
@@ -149,8 +153,11 @@ function tests.data_too_steep_gets_a_warning()
 end
 
 function tests.a_limit_on_work_is_honoured()
-  local u = hj.solve(hj.stationary(CASES.wind), check.distorted(24), hj.method.sweeping { max_iterations = 3 })
-  lu.assertEquals({ u.stats.converged, u.stats.iterations }, { false, 3 })
+  local problem, mesh = hj.stationary(CASES.falling), check.distorted(24)
+  local limit = hj.solve(problem, mesh, sweeping).stats.iterations - 1
+  local u = hj.solve(problem, mesh, hj.method.sweeping { max_iterations = limit })
+  lu.assertEquals({ u.stats.converged, u.stats.iterations }, { false, limit })
+  check.refuses(function() hj.solve(problem, mesh, hj.method.sweeping { max_iterations = 1 }) end, "raise it")
 end
 
 check.run(tests)

@@ -20,7 +20,7 @@ local function random_points(count, size)
 end
 
 -- Points at which tests for equality hold.
-local SPECIAL = { { 0, 0, 0, 0, 0 }, { 0.123, 1, 1, 1, 1 }, { 1, 1, -1, 0.5, 0.5 }, { -1, 0.3, 2, -2, 0 } }
+local SPECIAL = { { 0., 0., 0., 0., 0. }, { 0.123, 1., 1., 1., 1. }, { 1., 1., -1., .5, .5 }, { -1., .3, 2., -2., 0. } }
 
 local function evaluate(H, points)
   return probe.hamiltonian(hj.stationary { H = H }, square, points)
@@ -111,7 +111,8 @@ function tests.what_cannot_be_traced_is_called_with_a_note()
     ["if p > 5 then error 'too steep' end; return p"] = "can raise an error",
     ["return math.type(x) == 'float' and p or q"] = "math.type",
     ["return #tostring(x) * 0 + p"] = "calls tostring",
-    ["return #(x .. '') * 0 + p"] = "as bits or as text",
+    ["return #(x .. '') * 0 + p"] = "something that is not a number",
+    ["return (math.floor(x) & 1) * p"] = "as bits or as text",
     ["return p + 0 * math.random()"] = "calls math.random",
     ["last_seen = x; return p"] = "changes a table or a global",
     ["local a = p; local function f() return a end; a = q; return f()"] = "changes a local",

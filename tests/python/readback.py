@@ -54,7 +54,9 @@ def test_meshio_reads_lines_and_hexahedra():
     assert len(line.cells_dict["line"]) == 4
     cube = meshio.read("cube.vtu")
     corners = cube.points[cube.cells_dict["hexahedron"]]
-    order = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]] * 2) + [[0, 0, k // 4] for k in range(8)]
+    order = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]] * 2) + [
+        [0, 0, k // 4] for k in range(8)
+    ]
     assert len(corners) == 8 and np.allclose(corners - corners[:, :1], order * [0.5, 1, 1.5])
 
 

@@ -238,7 +238,8 @@ local machine = {}
 ---@param arguments hjlab.Node[]
 ---@return hjlab.Number
 function machine.run(graph, f, arguments)
-  local self = setmetatable({ graph = graph, guard = paths.ALWAYS, born = {}, depth = 0, steps = 0, forks = 0 }, Machine)
+  local self = { graph = graph, guard = paths.ALWAYS, born = {}, depth = 0, steps = 0, forks = 0 }
+  setmetatable(self, Machine)
   local ran, result = pcall(self.call, self, f, table.unpack(arguments))
   if not ran then
     local line = self.proto and self.proto.lines[self.pc]

@@ -15,15 +15,15 @@ local MOST_REGISTERS = 512 -- as in tape.h
 ---@field inputs integer
 ---@field outputs integer
 
---- Depth first from the earliest result, which keeps few values alive. A term of a long sum is
---- followed by its derivatives, since all results advance through the function together.
+--- Each step of the function is followed by the derivatives that it makes possible, so that a
+--- long sum keeps few values alive.
 ---@param results hjlab.Number[]
+---@param primal integer
 ---@return hjlab.Node[]
-local function schedule(results)
+local function schedule(results, primal)
   local order, stage = graphs.in_order(results), {}
-  local last_primal = values.is_node(results[1]) and results[1].id or 0
   for _, node in ipairs(order) do
-    stage[node] = node.id <= last_primal and node.id or 0
+    stage[node] = node.id <= primal and node.id or 0
     for _, operand in ipairs(node) do
       stage[node] = math.max(stage[node], stage[operand] or 0)
     end
@@ -34,16 +34,51 @@ local function schedule(results)
   return order
 end
 
+local FUSED = { mul_add = true, mul_sub = true, mul_mul = true, add_add = true, add_mul = true, chain_add = true }
+
+--- The steps for some nodes, each as { operation, operand, ..., node = its result }. A node that is
+--- used once, by an operation that tape.c can do in the same pass, becomes part of that step.
+---@param order hjlab.Node[]
+---@param results hjlab.Number[]
+---@return table[]
+local function fuse(order, results)
+  local uses, step_of, steps = {}, {}, {}
+  for _, user in ipairs(table.move(order, 1, #order, 2, { results })) do
+    for _, operand in ipairs(user) do
+      operand = values.is_node(operand) and operand or false
+      uses[operand] = (uses[operand] or 0) + 1
+    end
+  end
+  for _, node in ipairs(order) do
+    local step = { node.op, node[1], node[2], node[3], node = node }
+    for k = 1, node.op == "sub" and 1 or 2 do
+      local inner = uses[node[k] or false] == 1 and step_of[node[k]]
+      if inner and FUSED[inner[1] .. "_" .. step[1]] then
+        step, step_of[inner.node] = { inner[1] .. "_" .. step[1], inner[2], inner[3], node[3 - k], node = node }, nil
+      end
+    end
+    step_of[node] = node.op ~= "input" and step or nil
+  end
+  for _, node in ipairs(order) do
+    steps[#steps + 1] = step_of[node]
+  end
+  return steps
+end
+
 ---@param results hjlab.Number[]
 ---@param inputs integer
+---@param primal integer the last id among the function's own nodes; later ones are derivatives
 ---@return hjlab.Tape
-function tape.make(results, inputs)
+function tape.make(results, inputs, primal)
   local made = { code = {}, constants = {}, registers = 0, inputs = inputs, outputs = #results }
-  local order, places, last_use, free = schedule(results), {}, {}, {}
+  local order, places, last_use, free = schedule(results, primal), {}, {}, {}
+  local steps = fuse(order, results)
   for _, node in ipairs(order) do
     places[node] = node.op == "input" and { "input", node[1] } or nil
-    for _, operand in ipairs(node) do
-      last_use[values.is_node(operand) and operand or 0] = node
+  end
+  for _, step in ipairs(steps) do
+    for k = 2, #step do
+      last_use[values.is_node(step[k]) and step[k] or false] = step
     end
   end
   for k, result in ipairs(results) do
@@ -63,12 +98,12 @@ function tape.make(results, inputs)
     return places[key]
   end
 
-  for _, node in ipairs(order) do
-    local instruction = { node.op, false }
-    for k, operand in ipairs(node.op ~= "input" and node or {}) do
-      instruction[2 + k] = place_of(operand)
-      if last_use[operand] == node and instruction[2 + k][1] == "register" then
-        free[#free + 1], last_use[operand] = instruction[2 + k], nil
+  for _, step in ipairs(steps) do
+    local instruction, node = { step[1], false }, step.node
+    for k = 2, #step do
+      instruction[k + 1] = place_of(step[k])
+      if last_use[step[k]] == step and instruction[k + 1][1] == "register" then
+        free[#free + 1], last_use[step[k]] = instruction[k + 1], nil
       end
     end
     if not places[node] and #free == 0 then
@@ -77,7 +112,7 @@ function tape.make(results, inputs)
     end
     places[node] = places[node] or table.remove(free)
     instruction[2] = places[node]
-    made.code[#made.code + 1] = node.op ~= "input" and instruction or nil
+    made.code[#made.code + 1] = instruction
   end
   for k, result in ipairs(results) do
     local place = place_of(result)

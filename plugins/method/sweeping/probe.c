@@ -103,6 +103,7 @@ hj_status probe_minimum(prober *self, int freedom, probe *const *probes, size_t 
         s->step = probes[i]->step;
         s->known[0] = s->known[1] = false;
         s->steps = 0;
+        s->last.t = s->last.slope = 0;
         active[i] = probes[i];
         positions[i] = 0;
     }

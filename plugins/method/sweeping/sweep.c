@@ -285,7 +285,8 @@ hj_status sweep(const sweep_config *config, stationary *problem, const survey *s
     if (s->grazed)
         hj_note("characteristics graze a wall from outside at %zu vertices, and are taken along it",
                 s->grazed);
-    if (s->visits % count) hj_record_put(stats, "history", HJ_ENTRY_SERIES, s->change);
+    if (s->change > 0 || s->visits < count)
+        hj_record_put(stats, "history", HJ_ENTRY_SERIES, s->change);
     hj_record_put(stats, "converged", HJ_ENTRY_FLAG, s->queue.count == 0);
     hj_record_put(stats, "iterations", HJ_ENTRY_COUNT,
                   fmin(ceil((double)s->visits / (double)count), config->max_iterations));

@@ -29,7 +29,7 @@ static void read_groups(reader *r, hj_cells *cells)
 {
     hj_group *groups = NULL;
     for (size_t capacity = 0, length; r->left > 0 && !r->damaged; cells->group_count++) {
-        if (cells->group_count == capacity) {
+        if (!groups || cells->group_count == capacity) {
             capacity = 2 * capacity + 16;
             hj_group *more = hj_pool_take(r->pool, capacity, sizeof *more);
             r->damaged = !more;
