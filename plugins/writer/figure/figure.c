@@ -53,7 +53,7 @@ typedef struct {
     const config *options;
     chart chart;
     bool bar;
-    double height;
+    double height, bar_gap;
 } figure;
 
 static void find_range(const config *self, const tessellation *t, axis *u)
@@ -85,10 +85,12 @@ static void lay_out(figure *f, cairo_t *cr)
         c->pieces->dim == 1 ? 0.62 : (c->y.high - c->y.low) / (c->x.high - c->x.low);
     set_font(cr, FONT_SIZE, false);
     for (int round = 0; round < 3; round++) {
+        const bool squat = -c->y.length < LEAST_BAR; /* the bar then passes the last label */
+        f->bar_gap = squat && f->options->axes ? fmax(BAR_GAP, c->x.widest / 2 + GAP) : BAR_GAP;
         const double left = MARGIN + (f->options->axes ? labelled + c->y.widest : 0);
         const double right =
             MARGIN + fmax(f->options->axes ? c->x.widest / 2 : 0,
-                          f->bar ? BAR_GAP + BAR_WIDTH + TICK_LENGTH + GAP + c->u.widest : 0);
+                          f->bar ? f->bar_gap + BAR_WIDTH + TICK_LENGTH + GAP + c->u.widest : 0);
         const double room = PAGE_WIDTH - left - right, width = fmin(room, 1.15 * room / aspect);
         const double top = MARGIN + (f->options->title || f->bar ? TITLE_SIZE + 2 * GAP : GAP);
         const double tall = fmax(width * aspect, f->bar ? LEAST_BAR : 0);
@@ -161,7 +163,7 @@ static void draw_curve(const figure *f)
 static void draw_bar(const figure *f)
 {
     const chart *c = &f->chart;
-    const double left = c->x.start + c->x.length + BAR_GAP, top = c->u.start + c->u.length;
+    const double left = c->x.start + c->x.length + f->bar_gap, top = c->u.start + c->u.length;
     cairo_pattern_t *shades = cairo_pattern_create_linear(0, c->u.start, 0, top);
     for (int k = 0; k <= 40; k++) {
         const uint32_t rgb = c->shades[k * (SHADES - 1) / 40];
