@@ -96,7 +96,7 @@ void hj_field_range(const hj_field *u, double range[2])
     for (size_t node = 0; node < u->info.node_count; node++) {
         const double value = hj_field_node(u, node, x);
         greatest[0] = fmax(greatest[0], -value);
-        greatest[1] = fmax(greatest[1], value);
+        if (value < INFINITY) greatest[1] = fmax(greatest[1], value);
     }
     hj_field_reduce(u, HJ_REDUCE_MAX, greatest, 2);
     range[0] = -greatest[0];

@@ -60,7 +60,10 @@ static hj_status record_value(const hj_objective *objective, const double *v, hj
         residuals[t] = hj_pool_take(pool, objective->terms[t].rows, sizeof **residuals);
     if (!residuals || pool->failed) return hj_no_memory(err);
     HJ_TRY(objective->eval(objective->state, v, residuals, NULL, err));
-    hj_record_put(stats, "functional", HJ_ENTRY_REAL, hj_objective_value(objective, residuals));
+    const double value = hj_objective_value(objective, residuals);
+    hj_record_put(stats, "functional", HJ_ENTRY_REAL, value);
+    if (isnan(hj_record_get(stats, "history")))
+        hj_record_put(stats, "history", HJ_ENTRY_SERIES, value);
     return hj_record_check(stats, err);
 }
 

@@ -47,6 +47,7 @@ void hj_mesh_release(hj_mesh *mesh)
 {
     if (!mesh || --mesh->references > 0) return;
     if (mesh->tree) free(*mesh->tree);
+    hj_mesh_release(mesh->info.coarser);
     hj_pool_release(&mesh->pool);
     free(mesh);
 }

@@ -1,4 +1,4 @@
-/* Uniform refinement. */
+/* Uniform and local refinement. */
 #include "mesh.h"
 
 #include <string.h>
@@ -79,53 +79,178 @@ static void split_cell(const hj_mesh *mesh, size_t cell, hj_id *children)
     if (size == 3) memcpy(children + 3 * stride, middle, stride * sizeof *children);
 }
 
-static void split_group(const hj_mesh *mesh, hj_group *group, hj_pool *pool)
+/* Which cells are marked and which faces to halve; NULL for all. */
+typedef struct {
+    const hj_mesh *mesh;
+    const bool *marked, *halved;
+    size_t *firsts; /* per cell: its first child */
+} plan;
+
+static bool is_halved(const plan *p, hj_id a, hj_id b)
 {
-    if (group->dim == 0) return;
-    const hj_id *old = group->items, children = 2 * (hj_id)group->dim;
-    hj_id *items = hj_pool_take(pool, group->count, 4 * sizeof *items);
-    for (size_t i = 0; items && i < group->count; i++) {
-        if (group->dim == mesh->info.dim) {
-            for (hj_id k = 0; k < children; k++) items[children * i + k] = children * old[i] + k;
-        } else {
-            const hj_id a = old[2 * i], b = old[2 * i + 1], middle = on_edge(mesh, a, b);
-            memcpy(items + 4 * i, (hj_id[]){a, middle, middle, b}, 4 * sizeof *items);
-        }
-    }
-    group->items = items;
-    group->count *= children;
+    const hj_id face = hj_mesh_face(p->mesh, a, b);
+    return face != HJ_NONE && (!p->halved || p->halved[face]);
 }
 
-static hj_status refine_cells(const hj_mesh *mesh, hj_pool *pool, hj_mesh **out, hj_error *err)
+/* The corner opposite the longest edge. Of edges equal but for round-off, the first counts. */
+static size_t apex_of(const hj_cells *cells, const hj_id *corner)
 {
+    size_t apex = 0;
+    double longest = 0;
+    for (size_t k = 0; k < 3; k++) {
+        const double length = hj_cells_distance(cells, corner[(k + 1) % 3], corner[(k + 2) % 3]);
+        if (length > longest * (1 + 1e-6)) longest = length, apex = k;
+    }
+    return apex;
+}
+
+/* Bisect from the apex while the opposite edge is to be halved; returns the end of the children. */
+static hj_id *bisect(const plan *p, hj_id apex, hj_id a, hj_id b, hj_id *children)
+{
+    if (!is_halved(p, a, b))
+        return (hj_id *)memcpy(children, (hj_id[]){apex, a, b}, 3 * sizeof apex) + 3;
+    const hj_id middle = on_edge(p->mesh, a, b);
+    return bisect(p, middle, b, apex, bisect(p, middle, apex, a, children));
+}
+
+static size_t make_children(const plan *p, size_t cell, hj_id *children)
+{
+    const hj_cells *cells = &p->mesh->cells;
+    const hj_id *corner = cells->corners + cells->stride * cell;
+    if (!p->marked || (cells->dim == 1 && p->marked[cell])) {
+        split_cell(p->mesh, cell, children);
+        return 2 * (size_t)cells->dim;
+    }
+    if (cells->dim == 1) {
+        memcpy(children, corner, 2 * sizeof *corner);
+        return 1;
+    }
+    const size_t k = apex_of(cells, corner);
+    return (size_t)(bisect(p, corner[k], corner[(k + 1) % 3], corner[(k + 2) % 3], children) -
+                    children) /
+           3;
+}
+
+static void split_group(const plan *p, hj_group *group, hj_pool *pool)
+{
+    if (group->dim == 0) return;
+    const hj_id *old = group->items;
+    const bool region = group->dim == p->mesh->info.dim;
+    hj_id *items = hj_pool_take(pool, group->count, 4 * sizeof *items);
+    size_t used = 0;
+    for (size_t i = 0; items && i < group->count; i++) {
+        if (region) {
+            for (size_t child = p->firsts[old[i]]; child < p->firsts[old[i] + 1]; child++)
+                items[used++] = (hj_id)child;
+            continue;
+        }
+        const hj_id a = old[2 * i], b = old[2 * i + 1];
+        items[used++] = a;
+        for (int k = 0; k < 2 && is_halved(p, a, b); k++) items[used++] = on_edge(p->mesh, a, b);
+        items[used++] = b;
+    }
+    group->items = items;
+    group->count = region ? used : used / 2;
+}
+
+static hj_status refine_stored(plan *p, hj_pool *pool, hj_mesh **out, hj_error *err)
+{
+    const hj_mesh *mesh = p->mesh;
     hj_cells fine = mesh->cells;
     if (fine.hanging_count)
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "cannot refine a mesh with hanging nodes");
-    const size_t children = 2 * (size_t)fine.dim;
-    fine.cell_count *= children;
-    fine.vertex_count += mesh->info.face_count + mesh->info.cell_count;
-    HJ_TRY(hj_memory_require(BYTES_PER_CELL * (double)fine.cell_count, "the refined mesh", err));
+    const size_t count = fine.cell_count, most = 2 * (size_t)fine.dim * count;
+    fine.vertex_count += mesh->info.face_count + count;
+    HJ_TRY(hj_memory_require(BYTES_PER_CELL * (double)most, "the refined mesh", err));
     double *x = hj_pool_take(pool, fine.vertex_count, (size_t)fine.dim * sizeof *x);
-    hj_id *corners = hj_pool_take(pool, fine.cell_count, fine.stride * sizeof *corners);
+    hj_id *corners = hj_pool_take(pool, most, fine.stride * sizeof *corners);
     hj_group *groups = hj_pool_copy(pool, fine.groups, fine.group_count, sizeof *groups);
-    for (size_t g = 0; groups && g < fine.group_count; g++) split_group(mesh, &groups[g], pool);
+    p->firsts = hj_pool_take(pool, count + 1, sizeof *p->firsts);
     if (pool->failed) return hj_no_memory(err);
 
     place_vertices(mesh, x);
-    for (size_t cell = 0; cell < mesh->info.cell_count; cell++)
-        split_cell(mesh, cell, corners + children * fine.stride * cell);
+    for (size_t cell = 0; cell < count; cell++)
+        p->firsts[cell + 1] =
+            p->firsts[cell] + make_children(p, cell, corners + fine.stride * p->firsts[cell]);
+    for (size_t g = 0; g < fine.group_count; g++) split_group(p, &groups[g], pool);
+    if (pool->failed) return hj_no_memory(err);
+    fine.cell_count = p->firsts[count];
     fine.coordinates = x;
     fine.corners = corners;
     fine.groups = groups;
     return hj_mesh_from_cells(&fine, out, err);
 }
 
-hj_status hj_mesh_refine(const hj_mesh *mesh, hj_mesh **out, hj_error *err)
+hj_status hj_mesh_refine(hj_mesh *mesh, hj_mesh **out, hj_error *err)
 {
     *out = NULL;
     hj_pool pool = {0};
-    const hj_status status = mesh->info.grid ? refine_grid(&mesh->grid, &pool, out, err)
-                                             : refine_cells(mesh, &pool, out, err);
+    const hj_status status = mesh->info.grid
+                                 ? refine_grid(&mesh->grid, &pool, out, err)
+                                 : refine_stored(&(plan){.mesh = mesh}, &pool, out, err);
+    hj_pool_release(&pool);
+    if (*out && mesh->info.cells) (*out)->info.coarser = hj_mesh_retain(mesh);
+    return status;
+}
+
+/* Halve a face, then the longest edge of each cell on it, and so on. `stack` has room for all. */
+static void halve_with_closure(const hj_mesh *mesh, hj_id face, bool *halved, hj_id *stack)
+{
+    size_t count = 0;
+    if (!halved[face]) stack[count++] = face;
+    for (halved[face] = true; count > 0;) {
+        const hj_id *cells = mesh->info.faces[stack[--count]].cells;
+        for (int side = 0; side < 2 && cells[side] != HJ_NONE; side++) {
+            const hj_id *corner = mesh->cells.corners + 3 * (size_t)cells[side];
+            const size_t k = apex_of(&mesh->cells, corner);
+            const hj_id longest = hj_mesh_face(mesh, corner[(k + 1) % 3], corner[(k + 2) % 3]);
+            if (!halved[longest]) stack[count++] = longest;
+            halved[longest] = true;
+        }
+    }
+}
+
+static hj_status refine_interval(const hj_grid *coarse, const bool *marked, hj_mesh **out,
+                                 hj_error *err)
+{
+    hj_pool pool = {0};
+    hj_grid fine = *coarse;
+    double *nodes = hj_pool_take(&pool, 2 * coarse->cells[0] + 1, sizeof *nodes);
+    if (!nodes) return hj_no_memory(err);
+    fine.nodes[0] = nodes;
+    *nodes = coarse->from[0];
+    for (size_t cell = 0; cell < coarse->cells[0]; cell++) {
+        const double right = hj_grid_node(coarse, 0, cell + 1), middle = (*nodes + right) / 2;
+        if (marked[cell]) *++nodes = middle;
+        *++nodes = right;
+    }
+    fine.cells[0] = (size_t)(nodes - fine.nodes[0]);
+    const hj_status status = hj_mesh_from_grid(&fine, out, err);
+    hj_pool_release(&pool);
+    return status;
+}
+
+hj_status hj_mesh_refine_cells(const hj_mesh *mesh, const bool *marked, hj_mesh **out,
+                               hj_error *err)
+{
+    *out = NULL;
+    const hj_mesh_info *info = &mesh->info;
+    if (info->grid && info->dim == 1) return refine_interval(info->grid, marked, out, err);
+    if (!info->cells || info->cells->stride == 4)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "only triangles are refined locally; give the box shape = \"triangle\", or "
+                       "use the mesh of a solution, u.mesh");
+    hj_pool pool = {0};
+    bool *halved = hj_pool_take(&pool, info->face_count, sizeof *halved);
+    hj_id *stack = hj_pool_take(&pool, info->face_count, sizeof *stack);
+    for (hj_id f = 0; f < info->face_count && info->dim == 2 && !pool.failed; f++) {
+        const hj_id *cells = info->faces[f].cells;
+        if (marked[cells[0]] || (cells[1] != HJ_NONE && marked[cells[1]]))
+            halve_with_closure(mesh, f, halved, stack);
+    }
+    const hj_status status =
+        pool.failed ? hj_no_memory(err)
+                    : refine_stored(&(plan){mesh, marked, .halved = halved}, &pool, out, err);
     hj_pool_release(&pool);
     return status;
 }

@@ -1,4 +1,4 @@
-/* Calling methods and estimators. */
+/* Calling methods, estimators and path followers. */
 #include "internal.h"
 
 #include <math.h>
@@ -94,4 +94,12 @@ hj_status hj_estimate(const hj_object *estimator, const hj_problem *problem, con
     HJ_OPS(estimator, estimator, ops.estimate, err);
     HJ_TRY(ops.estimate(hj_object_config(estimator), problem, u, figures, err));
     return hj_record_check(figures, err);
+}
+
+hj_status hj_path(const hj_object *follower, const hj_problem *problem, const hj_field *u,
+                  const double *x, hj_record *path, hj_error *err)
+{
+    HJ_OPS(path, follower, ops.follow, err);
+    HJ_TRY(ops.follow(hj_object_config(follower), problem, u, x, path, err));
+    return hj_record_check(path, err);
 }

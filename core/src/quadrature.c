@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-/* Gauss-Legendre node i of n on [0, 1], by Newton's method on the Legendre polynomial. */
-static double gauss_node(size_t n, size_t i, double *weight)
+/* By Newton's method on the Legendre polynomial. */
+double hj_gauss_point(size_t n, size_t i, double *weight)
 {
     const double order = (double)n;
     double x = -cos(M_PI * ((double)i + 0.75) / (order + 0.5)), slope = 1;
@@ -31,7 +31,7 @@ static void fill_box(hj_rule *rule, int dim, size_t pieces, size_t n)
         for (int d = 0; d < dim; d++, rest /= pieces * n) {
             const size_t piece = rest / n % pieces;
             double weight;
-            rule->x[d][q] = ((double)piece + gauss_node(n, rest % n, &weight)) / (double)pieces;
+            rule->x[d][q] = ((double)piece + hj_gauss_point(n, rest % n, &weight)) / (double)pieces;
             rule->weights[q] *= weight / (double)pieces;
         }
     }
@@ -44,7 +44,8 @@ static void fill_triangle(hj_rule *rule, size_t pieces, size_t n)
     const double m = (double)pieces;
     for (size_t q = 0; q < rule->count; q++) {
         const size_t i = q / (n * n) % pieces, j = q / (n * n) / pieces;
-        double ws, wt, s = gauss_node(n, q % n, &ws), t = gauss_node(n, q / n % n, &wt) * (1 - s);
+        double ws, wt, s = hj_gauss_point(n, q % n, &ws),
+                       t = hj_gauss_point(n, q / n % n, &wt) * (1 - s);
         rule->weights[q] = 2 * ws * wt * (1 - s) / (m * m);
         if (n == 1) s = t = 1.0 / 3;
         s = ((double)i + s) / m;
@@ -62,7 +63,7 @@ hj_status hj_rule_make(const hj_mesh *mesh, int degree, bool sampling, hj_pool *
     const size_t parts = dim == 1   ? 16
                          : dim == 2 ? 2
                                     : 1,
-                 pieces = sampling ? parts * (k + 1) : parts;
+                 pieces = sampling ? parts * (k + 1) + (dim == 1) : parts;
     *out = (hj_rule){.count = 1};
     for (int d = 0; d < dim; d++) out->count *= pieces * n;
     for (int d = 0; d < dim; d++) out->x[d] = hj_pool_take(pool, out->count, sizeof(double));

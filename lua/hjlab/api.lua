@@ -7,6 +7,10 @@ local hj = {
   version = native.version,
   params = params.read,
   solve = native.solve,
+  adapt = require "hjlab.adapt",
+  grid = function(options)
+    return native.constructor("function", "grid")(options)
+  end,
   stationary = native.constructor("problem", "stationary"),
   evolution = native.constructor("problem", "evolution"),
   monge_ampere = native.constructor("problem", "monge_ampere"),

@@ -73,7 +73,9 @@ end
 ---@return string
 local function describe(kind, name)
   local doc, options = native.describe(kind, name)
-  local lines = { ("hj.%s%s {...}"):format(kind == "problem" and "" or kind .. ".", name) }
+  local is_top_level = kind == "problem" or kind == "function" and name == "grid"
+  local owner = is_top_level and "hj" or kind == "function" and 'hj["function"]' or "hj." .. kind
+  local lines = { ("%s.%s {...}"):format(owner, name) }
   for paragraph in doc:gmatch "[^\n]+" do
     lines[#lines + 1] = wrap(" ", paragraph)
   end

@@ -57,6 +57,28 @@ function names.refuse_member(owner, key, ...)
   names.raise(("%s has no '%s'%s"):format(noun, key, native.suggest(key, names.sorted_keys(...))))
 end
 
+--- Options over their defaults, in which false stands for none; any other key is an error.
+---@param owner string
+---@param given table?
+---@param defaults table
+---@return table
+function names.with_defaults(owner, given, defaults)
+  if given ~= nil and type(given) ~= "table" then
+    names.raise(("%s takes its options in braces, as a table; got a %s"):format(owner, type(given)))
+  end
+  for key in pairs(given or {}) do
+    if defaults[key] == nil then
+      key = tostring(key)
+      names.raise(("%s: unknown option '%s'%s"):format(owner, key, native.suggest(key, names.sorted_keys(defaults))))
+    end
+  end
+  local options = {}
+  for key, default in pairs(defaults) do
+    options[key] = given and given[key] or default
+  end
+  return options
+end
+
 local Usage = {
   __tostring = function(self)
     return self.message

@@ -41,6 +41,9 @@ void collector_hint(lua_State *L, double bytes);
 _Noreturn void raise_error(lua_State *L, const char *message);
 void raise_unless_ok(lua_State *L, hj_status status, const hj_error *err);
 
+/** Push a list. */
+void push_numbers(lua_State *L, const double *values, size_t count);
+
 /** Push a function from one of the modules hjlab.NAME. */
 void push_module_function(lua_State *L, const char *module, const char *name);
 
@@ -73,6 +76,7 @@ int native_describe(lua_State *L);
 int native_list(lua_State *L);
 int native_solve(lua_State *L);
 int native_unconverged(lua_State *L);
+int native_fail_to_converge(lua_State *L);
 
 HJ_API int luaopen_hjlab(lua_State *L);
 

@@ -24,15 +24,6 @@ typedef struct {
     hj_pool *pool;
 } opening;
 
-static void push_point(lua_State *L, int dim, const double *x)
-{
-    lua_newtable(L);
-    for (int d = 0; d < dim; d++) {
-        lua_pushnumber(L, x[d]);
-        lua_rawseti(L, -2, d + 1);
-    }
-}
-
 static int trace(lua_State *L)
 {
     const opening *o = lua_touserdata(L, 1);
@@ -42,8 +33,8 @@ static int trace(lua_State *L)
     signature_push(f);
     lua_pushstring(L, f->role);
     lua_pushboolean(L, f->hamiltonian);
-    push_point(L, f->dim, info->lower);
-    push_point(L, f->dim, info->upper);
+    push_numbers(L, info->lower, (size_t)f->dim);
+    push_numbers(L, info->upper, (size_t)f->dim);
     lua_pushnumber(L, o->scope->end);
     lua_call(L, 6, 2);
     f->parameters = (int)lua_tointeger(L, -2);

@@ -1,6 +1,8 @@
 /* Solving, and solutions in Lua. */
 #include "binding.h"
 
+#include <string.h>
+
 static void release_field(void *pointer)
 {
     hj_field_release(pointer);
@@ -31,13 +33,9 @@ static void push_entry(lua_State *L, const hj_entry *entry)
     case HJ_ENTRY_REAL: lua_pushnumber(L, entry->values[0]); return;
     case HJ_ENTRY_COUNT: lua_pushinteger(L, (lua_Integer)entry->values[0]); return;
     case HJ_ENTRY_FLAG: lua_pushboolean(L, entry->values[0] != 0); return;
-    case HJ_ENTRY_SERIES: break;
+    case HJ_ENTRY_SERIES: push_numbers(L, entry->values, entry->count); return;
     }
-    lua_newtable(L);
-    for (size_t i = 0; i < entry->count; i++) {
-        lua_pushnumber(L, entry->values[i]);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
-    }
+    lua_pushnil(L);
 }
 
 static void push_record_table(lua_State *L, const hj_record *record)
@@ -78,12 +76,21 @@ int native_solve(lua_State *L)
     lua_setfield(L, -2, "problem");
     push_record_table(L, stats);
     lua_setfield(L, -2, "stats");
+    lua_pushinteger(L, (lua_Integer)hj_field_describe(u)->node_count);
+    lua_setfield(L, -2, "nodes");
     place = handle_push(L, &mesh_type);
     mesh_adopt(L, place, hj_mesh_retain(hj_field_describe(u)->mesh));
     lua_setfield(L, -2, "mesh");
     lua_setiuservalue(L, -2, 1);
     collector_hint(L, 8 * (double)hj_field_describe(u)->node_count);
     return 1;
+}
+
+int native_fail_to_converge(lua_State *L)
+{
+    hj_warn("%s", luaL_checkstring(L, 1));
+    lua_setfield(L, LUA_REGISTRYINDEX, UNCONVERGED);
+    return 0;
 }
 
 int native_unconverged(lua_State *L)
@@ -168,6 +175,52 @@ static int estimate(lua_State *L)
     return 1;
 }
 
+/* The length comes through the metatable, so that a path is a plain list for every other purpose.
+ */
+static void push_path(lua_State *L, const hj_record *record, int dim)
+{
+    const hj_entry *points;
+    for (size_t i = 0;
+         (points = hj_record_entry(record, i)) && strcmp(points->name, "points") != 0;)
+        i++;
+    lua_newtable(L);
+    for (size_t i = 0; points && i + (size_t)dim <= points->count; i += (size_t)dim) {
+        push_numbers(L, points->values + i, (size_t)dim);
+        lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+    }
+    lua_newtable(L);
+    lua_newtable(L);
+    lua_pushnumber(L, hj_record_get(record, "length"));
+    lua_setfield(L, -2, "length");
+    lua_setfield(L, -2, "__index");
+    lua_setmetatable(L, -2);
+}
+
+static int path(lua_State *L)
+{
+    hj_field *u = handle_check(L, 1, &field_type);
+    const int dim = hj_mesh_describe(hj_field_describe(u)->mesh)->dim;
+    double x[HJ_MAX_DIM];
+    for (int d = 0; d < dim; d++) x[d] = luaL_checknumber(L, 2 + d);
+    lua_settop(L, 2 + dim);
+    const hj_plugin *usual;
+    hj_error err;
+    if (lua_isnil(L, -1))
+        raise_unless_ok(L, hj_plugin_find("path", "characteristic", &usual, &err), &err);
+    else usual = NULL;
+    const hj_object *follower =
+        usual ? object_push(L, usual, 2 + dim)
+              : object_check(L, 2 + dim, "path", "u:path(x, y [, hj.path.NAME {}])");
+    const hj_problem *problem = problem_of(L);
+    hj_record *record = record_push(L);
+    hj_field_retain(u);
+    const hj_status status = hj_path(follower, problem, u, x, record, &err);
+    hj_field_release(u);
+    raise_unless_ok(L, status, &err);
+    push_path(L, record, dim);
+    return 1;
+}
+
 static int write_field(lua_State *L)
 {
     return write_subject(
@@ -195,11 +248,17 @@ static int field_text(lua_State *L)
 
 void open_fields(lua_State *L)
 {
-    static const luaL_Reg methods[] = {{"__call", value_at},       {"gradient", gradient_at},
-                                       {"range", range},           {"error", error_norm},
-                                       {"estimate", estimate},     {"write", write_field},
-                                       {"plot", plot_field},       {"close", close_field},
-                                       {"__tostring", field_text}, {0}};
+    static const luaL_Reg methods[] = {{"__call", value_at},
+                                       {"gradient", gradient_at},
+                                       {"range", range},
+                                       {"error", error_norm},
+                                       {"estimate", estimate},
+                                       {"write", write_field},
+                                       {"path", path},
+                                       {"plot", plot_field},
+                                       {"close", close_field},
+                                       {"__tostring", field_text},
+                                       {0}};
     handle_register(L, &field_type, methods);
     handle_register(L, &record_type, NULL);
 }

@@ -120,3 +120,12 @@ void push_module_function(lua_State *L, const char *module, const char *name)
     lua_getfield(L, -1, name);
     lua_remove(L, -2);
 }
+
+void push_numbers(lua_State *L, const double *values, size_t count)
+{
+    lua_newtable(L);
+    for (size_t i = 0; i < count; i++) {
+        lua_pushnumber(L, values[i]);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+}

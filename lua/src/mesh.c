@@ -49,12 +49,40 @@ void mesh_adopt(lua_State *L, void **place, hj_mesh *mesh)
     set_number(L, "h", info->h);
     push_group_names(L, info);
     lua_setfield(L, -2, "groups");
+    lua_pushboolean(L, info->dim == 1 || (info->cells && info->cells->stride == 3));
+    lua_setfield(L, -2, "simplicial");
     lua_setiuservalue(L, -2, 1);
     if (info->cells) collector_hint(L, BYTES_PER_CELL * (double)info->cell_count);
 }
 
+static int refine_cells(lua_State *L)
+{
+    hj_mesh *mesh = handle_check(L, 1, &mesh_type), *finer;
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    if (lua_getfield(L, 2, "cells") != LUA_TTABLE)
+        raise_error(
+            L,
+            "mesh:refine takes a number of times, or { cells = {...} } with the numbers of cells");
+    bool *marked = hj_pool_take(pool_push(L), info->cell_count, sizeof *marked);
+    if (!marked) raise_error(L, "out of memory");
+    for (lua_Integer i = 1; lua_rawgeti(L, -2, i) != LUA_TNIL; i++, lua_pop(L, 1)) {
+        const lua_Integer cell = lua_tointeger(L, -1);
+        if (cell < 1 || (size_t)cell > info->cell_count)
+            raise_error(L, lua_pushfstring(L, "the cells are numbered from 1 to %I, got %s",
+                                           (lua_Integer)info->cell_count,
+                                           luaL_tolstring(L, -1, NULL)));
+        marked[cell - 1] = true;
+    }
+    void **place = handle_push(L, &mesh_type);
+    hj_error err;
+    raise_unless_ok(L, hj_mesh_refine_cells(mesh, marked, &finer, &err), &err);
+    mesh_adopt(L, place, finer);
+    return 1;
+}
+
 static int refine(lua_State *L)
 {
+    if (lua_istable(L, 2)) return refine_cells(L);
     hj_mesh *mesh = handle_check(L, 1, &mesh_type);
     const lua_Integer times = luaL_optinteger(L, 2, 1);
     luaL_argcheck(L, times >= 0, 2, "the number of refinements cannot be negative");

@@ -58,6 +58,7 @@ static int open_native(lua_State *L)
                                          {"list", native_list},
                                          {"solve", native_solve},
                                          {"unconverged", native_unconverged},
+                                         {"fail_to_converge", native_fail_to_converge},
                                          {"note", note},
                                          {"suggest", suggest},
                                          {"exists", exists},

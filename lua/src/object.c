@@ -140,6 +140,10 @@ hj_object *object_push(lua_State *L, const hj_plugin *plugin, int index)
         lua_pushstring(L, members[k][1]);
         lua_setfield(L, c.kept, members[k][0]);
     }
+    if (hj_object_is(object, "problem")) {
+        lua_pushboolean(L, ((const hj_problem *)hj_object_config(object))->exact != NULL);
+        lua_setfield(L, c.kept, "has_exact");
+    }
     lua_setiuservalue(L, result, 1);
     return object;
 }
@@ -254,7 +258,33 @@ static int object_text(lua_State *L)
     return 1;
 }
 
+/* f(x, y), for a plugin of kind "function". A box of one cell tells it the dimension. */
+static int call_function(lua_State *L)
+{
+    hj_object *function = object_check(L, 1, "function", "hj.grid {...}(x, y)");
+    const int dim = lua_gettop(L) - 1;
+    luaL_argcheck(L, dim >= 1 && dim <= HJ_MAX_DIM, 2, "a point has 1 to 4 coordinates");
+    double x[HJ_MAX_DIM] = {0}, value = 0;
+    for (int d = 0; d < dim; d++) x[d] = luaL_checknumber(L, 2 + d);
+    hj_mesh *mesh;
+    hj_sampler *f = NULL;
+    hj_error err;
+    hj_status status = hj_mesh_from_grid(
+        &(hj_grid){sizeof(hj_grid), dim, {1, 1, 1, 1}, .to = {1, 1, 1, 1}}, &mesh, &err);
+    if (status == HJ_OK)
+        status = hj_sampler_open(function, &(hj_scope){sizeof(hj_scope), .mesh = mesh}, &f, &err);
+    if (status == HJ_OK)
+        status = hj_sampler_eval(f, &(hj_points){1, .x = {x, x + 1, x + 2, x + 3}},
+                                 &(hj_jet){.value = &value}, &err);
+    hj_sampler_close(f);
+    hj_mesh_release(mesh);
+    raise_unless_ok(L, status, &err);
+    lua_pushnumber(L, value);
+    return 1;
+}
+
 void open_objects(lua_State *L)
 {
-    handle_register(L, &object_type, (luaL_Reg[]){{"__tostring", object_text}, {0}});
+    handle_register(L, &object_type,
+                    (luaL_Reg[]){{"__tostring", object_text}, {"__call", call_function}, {0}});
 }

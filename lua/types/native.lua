@@ -39,6 +39,10 @@ function native.solve(problem, mesh, method) end
 ---@return boolean
 function native.unconverged() end
 
+--- Warn, and make the command exit as after a solve that did not converge.
+---@param text string
+function native.fail_to_converge(text) end
+
 ---@param text string
 function native.note(text) end
 

@@ -3,6 +3,7 @@
 #define SUPPORT_BATCH_H
 
 #include "parallel.h"
+#include "simplices.h"
 
 typedef struct {
     double x[2][CHUNK], u[CHUNK], p[2][CHUNK];
@@ -29,6 +30,19 @@ static inline hj_status batch_eval(batch *b, const hj_hamiltonian *h, size_t cou
     for (size_t i = 0; i < count && slopes; i++) b->dp[1][i] = 0;
     const hj_slope out = {b->value, slopes ? b->du : NULL, {b->dp[0], b->dp[1]}};
     return hj_hamiltonian_eval(h, &in, &out, err);
+}
+
+/** H and its slopes at the centres of some cells, for values at the vertices. */
+static inline hj_status batch_at_centres(batch *b, const hj_hamiltonian *h, const hj_cells *cells,
+                                         const double *values, size_t first, size_t count,
+                                         hj_error *err)
+{
+    for (size_t i = 0; i < count; i++) {
+        const simplex cell = simplex_at(cells, first + i);
+        double p[2];
+        batch_place(b, i, cell.centre, linear_in_simplex(&cell, cells->dim, values, p), p);
+    }
+    return batch_eval(b, h, count, true, err);
 }
 
 #endif

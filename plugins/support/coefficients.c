@@ -85,8 +85,8 @@ static hj_status eval_hessian(const void *state, const hj_phase *in, double *con
     return run(state, in, &(hj_slope){0}, out, err);
 }
 
-static const hj_hessian_ops hessian_ops = {eval_hessian};
-const hj_extension coefficients_extensions[] = {{HJ_HESSIAN, &hessian_ops}, {0}};
+const hj_hessian_ops coefficients_hessian = {eval_hessian};
+const hj_extension coefficients_extensions[] = {{HJ_HESSIAN, &coefficients_hessian}, {0}};
 
 void norm_hessian(const block *b, int d, int e, const double *entry)
 {

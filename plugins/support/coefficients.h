@@ -39,7 +39,8 @@ hj_status coefficients_open(const coefficients *list, hj_binding *out, hj_error 
 void coefficients_close(const void *state);
 hj_status coefficients_eval(const void *state, const hj_phase *in, const hj_slope *out,
                             hj_error *err);
-extern const hj_extension coefficients_extensions[];
+extern const hj_hessian_ops coefficients_hessian;
+extern const hj_extension coefficients_extensions[]; /**< that one alone */
 
 /** Fill the second derivative (d, e) of H = sqrt(p . M p) - 1, given M's entry (NULL for 0). */
 void norm_hessian(const block *b, int d, int e, const double *entry);

@@ -14,10 +14,7 @@ const hj_option descent_options[] = {
     {"tolerance", HJ_OPTION_REAL, AT(tolerance),
      "end a stage when a step promises less than this share of J", .preset = "1e-4",
      .allows = "[0, 1)"},
-    {"max_iterations", HJ_OPTION_INT, AT(max_iterations), "give up after this many steps in all",
-     .preset = "500", .allows = "[0, inf)"},
-    {"linear", HJ_OPTION_OBJECT, AT(linear), "the sparse solver", .preset = "cholmod",
-     .allows = "linear"},
+    DESCENT_LIMITS,
     {0}};
 
 enum { MOST_HALVINGS = 34, MOST_STALLS = 4 };
@@ -35,6 +32,7 @@ typedef struct {
     double *v, *trial, *gradient, *direction;
     double *best, least; /* the iterate with the least J so far */
     double negligible;   /* a J that is zero but for round-off */
+    double corners;      /* the sum of weight times scale over the rows that have one */
     int iterations, stalls;
 } descent;
 
@@ -56,6 +54,7 @@ static hj_status allocate(descent *d, hj_error *err)
             duals[i] = term->penalty == HJ_PENALTY_POSITIVE ? 0.5 : 0;
             wholly_wrong += term->weights[i] * smooth_value(term, term->scales[i], 0);
         }
+        if (has_corner(term)) d->corners += wholly_wrong;
         if (wholly_wrong > 0) d->negligible = fmin(d->negligible, 1e-15 * wholly_wrong);
         d->rows[t] = (descent_rows){term, .residuals = d->residuals[t], .duals = duals};
         if (term->rows > most_rows) most_rows = term->rows;
@@ -73,21 +72,29 @@ static hj_status allocate(descent *d, hj_error *err)
 static double smoothed_value(const descent *d)
 {
     double sum = 0;
-    for (const descent_rows *r = d->rows; r < d->rows + d->objective->term_count; r++)
-        for (size_t i = 0; i < r->term->rows; i++)
-            sum += r->term->weights[i] *
-                   smooth_value(r->term, r->residuals[i], r->epsilon * r->term->scales[i]);
+    for (const descent_rows *r = d->rows; r < d->rows + d->objective->term_count; r++) {
+        const hj_term *term = r->term;
+        const bool barrier = d->rule->barrier && has_corner(term);
+        for (size_t i = 0; i < term->rows; i++) {
+            const double e = r->epsilon * term->scales[i], x = r->residuals[i];
+            sum +=
+                term->weights[i] * (barrier ? barrier_value(term, x, e) : smooth_value(term, x, e));
+        }
+    }
     return sum;
 }
 
-static void add_gradient(const descent_rows *r, const double *jacobian, double *gradient)
+static void add_gradient(const descent *d, size_t t)
 {
-    const hj_term *term = r->term;
+    const hj_term *term = d->rows[t].term;
+    const bool barrier = d->rule->barrier && has_corner(term);
     for (size_t i = 0; i < term->rows; i++) {
+        const double e = d->rows[t].epsilon * term->scales[i], x = d->residuals[t][i];
         const double slope =
-            term->weights[i] * smooth_slope(term, r->residuals[i], r->epsilon * term->scales[i]);
+            term->weights[i] * (barrier ? barrier_slope(term, x, e) : smooth_slope(term, x, e));
         for (size_t k = i * term->width; slope != 0 && k < (i + 1) * term->width; k++)
-            if (term->columns[k] != HJ_NONE) gradient[term->columns[k]] += slope * jacobian[k];
+            if (term->columns[k] != HJ_NONE)
+                d->gradient[term->columns[k]] += slope * d->jacobians[t][k];
     }
 }
 
@@ -100,7 +107,7 @@ static hj_status assemble(descent *d, hj_error *err)
     normal_matrix_clear(&d->matrix);
     for (size_t t = 0; t < objective->term_count; t++) {
         const hj_term *term = &objective->terms[t];
-        add_gradient(&d->rows[t], d->jacobians[t], d->gradient);
+        add_gradient(d, t);
         d->rule->model(&d->rows[t], d->outer, d->inner);
         for (size_t i = 0; i < term->rows; i++) {
             d->outer[i] *= term->weights[i];
@@ -178,9 +185,11 @@ static hj_status step(descent *d, bool *settled, hj_error *err)
     d->iterations++;
     record(d);
     /* At a kink of H the model promises much and steps gain little, however many follow. */
-    const double enough = d->config->tolerance * value + d->negligible;
+    const double enough = d->config->tolerance * fabs(value) + d->negligible;
+    const double centred = d->rows->epsilon * d->corners / (double)n + d->negligible / 100;
     d->stalls = gain < enough ? d->stalls + 1 : 0;
-    *settled = promise < enough || gain == 0 || d->stalls == MOST_STALLS;
+    *settled = promise < (d->rule->barrier && d->corners > 0 ? centred : enough) || gain == 0 ||
+               d->stalls == MOST_STALLS;
     if (*settled) d->stalls = 0;
     return HJ_OK;
 }
@@ -190,7 +199,7 @@ static hj_status run_stages(descent *d, bool *converged, hj_error *err)
     const descent_config *config = d->config;
     const int last = (int)ceil(fmax(log10(config->first_epsilon / config->epsilon), 0) - 1e-9);
     HJ_TRY(normal_matrix_open(&d->matrix, d->objective, config->linear, err));
-    for (int stage = 0; stage <= last; stage++) {
+    for (int stage = d->corners > 0 ? 0 : last; stage <= last; stage++) {
         for (size_t t = 0; t < d->objective->term_count; t++)
             d->rows[t].epsilon =
                 stage == last ? config->epsilon : config->first_epsilon / pow(10, stage);

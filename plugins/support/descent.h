@@ -13,6 +13,20 @@ typedef struct {
 
 extern const hj_option descent_options[];
 
+/** The options that follow the two for the smoothing, for a minimizer with its own words for those.
+ */
+#define DESCENT_LIMITS                                                                             \
+    {"max_iterations",                                                                             \
+     HJ_OPTION_INT,                                                                                \
+     offsetof(descent_config, max_iterations),                                                     \
+     "give up after this many steps in all",                                                       \
+     .preset = "500",                                                                              \
+     .allows = "[0, inf)"},                                                                        \
+    {                                                                                              \
+        "linear", HJ_OPTION_OBJECT, offsetof(descent_config, linear), "the sparse solver",         \
+            .preset = "cholmod", .allows = "linear"                                                \
+    }
+
 /** One term at the current iterate. Row i is smoothed by epsilon * term->scales[i]. */
 typedef struct {
     const hj_term *term;
@@ -27,6 +41,9 @@ typedef struct {
     void (*model)(const descent_rows *rows, double *outer, double *inner);
     /** Optional: learn from the change that a full step would make in each linearized residual. */
     void (*update)(const descent_rows *rows, const double *changes);
+    /** Smooth corners by a logarithmic barrier, not by psi; then a stage is over once a step
+     *  promises less than the duality gap of one row. */
+    bool barrier;
 } descent_rule;
 
 hj_status descend(const descent_rule *rule, const descent_config *config,

@@ -1,29 +1,42 @@
-/* The part that every functional shares: H(x, v, Dv) at the centre of each cell, as a term. */
+/* The part that every functional shares: H(x, v, Dv) at the quadrature points, as a term. */
 #ifndef SUPPORT_RESIDUAL_TERM_H
 #define SUPPORT_RESIDUAL_TERM_H
 
-#include "linear_field.h"
+#include "lagrange.h"
 
 /** The scales of one cell in the guide, or else at the start, from which weights and tolerances
- * take their units. */
+ *  take their units. */
 typedef struct {
     double slope; /**< |Dv| */
     double speed; /**< |dH/dp| */
 } cell_scales;
 
+/** A quadrature rule, with the basis at its points. */
+typedef struct {
+    size_t count;
+    double (*points)[3], *weights;
+    shape *shapes; /**< count x width */
+} cell_rule;
+
+/** The centroid for order 1; for order k, exact for degree 2k on triangles and 2k - 1 on segments.
+ *  Test the pool for failure. */
+cell_rule cell_rule_make(const element *e, int order, hj_pool *pool);
+
 typedef struct {
     const hj_space *space;
     const hj_mesh_info *info;
     const hj_hamiltonian *h;
+    element element;
+    cell_rule rule;
     simplex *cells;
     double *values; /**< per node: the data, and the unknowns last given to residual_load */
     cell_scales *scales, mean;
-    hj_term term; /**< with the penalty left for the caller to set */
+    double size; /**< of a residual that is wholly wrong */
+    hj_term term;
 } residual_term;
 
-/** Refuses a start at which no residual responds to any unknown, such as v = 0 for |Dv| = 1. */
 hj_status residual_open(residual_term *r, const hj_space *space, const hj_hamiltonian *h,
-                        hj_pool *pool, hj_error *err);
+                        hj_penalty penalty, hj_pool *pool, hj_error *err);
 
 void residual_load(residual_term *r, const double *v);
 

@@ -114,6 +114,21 @@ hj_status simplices_from(hj_mesh *mesh, bool crossed, hj_mesh **out, hj_error *e
     return status;
 }
 
+void mark_data(const hj_mesh *mesh, const char *name, bool *faces, bool *points)
+{
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    for (size_t f = 0; !name && f < info->face_count; f++)
+        faces[f] |= info->faces[f].cells[1] == HJ_NONE;
+    for (const hj_group *g = info->groups; name && g < info->groups + info->group_count; g++) {
+        if (!g->items || g->dim == info->dim || strcmp(g->name, name) != 0) continue;
+        const size_t width = (size_t)g->dim + 1;
+        for (const hj_id *item = g->items; item < g->items + width * g->count; item += width) {
+            if (g->dim == info->dim - 1) faces[hj_mesh_face(mesh, item[0], item[width - 1])] = true;
+            else if (points) points[*item] = true;
+        }
+    }
+}
+
 simplex simplex_at(const hj_cells *cells, size_t cell)
 {
     const hj_id *corners = cells->corners + cells->stride * cell;
@@ -131,6 +146,30 @@ simplex simplex_at(const hj_cells *cells, size_t cell)
                      {{f * (b[1] - c[1]), f * (c[0] - b[0])},
                       {f * (c[1] - a[1]), f * (a[0] - c[0])},
                       {f * (a[1] - b[1]), f * (b[0] - a[0])}}};
+}
+
+/* The edge opposite a corner is twice the area over the height, which is 1 / |gradient|. */
+double simplex_diameter(const simplex *s)
+{
+    double steepest = 0;
+    for (int m = 0; m < 3; m++)
+        steepest = fmax(steepest, hypot(s->gradients[m][0], s->gradients[m][1]));
+    const bool segment = s->gradients[2][0] == 0 && s->gradients[2][1] == 0;
+    return segment ? s->measure : 2 * s->measure * steepest;
+}
+
+double face_normal(const hj_cells *cells, const hj_face *face, double normal[2])
+{
+    if (cells->dim == 1) {
+        normal[0] = cells->corners[2 * (size_t)face->cells[0]] == face->vertices[0] ? -1 : 1;
+        normal[1] = 0;
+        return 1;
+    }
+    const double *a = cells->coordinates + 2 * (size_t)face->vertices[0];
+    const double *b = cells->coordinates + 2 * (size_t)face->vertices[1];
+    const double length = hypot(b[0] - a[0], b[1] - a[1]);
+    normal[0] = (b[1] - a[1]) / length, normal[1] = (a[0] - b[0]) / length;
+    return length;
 }
 
 hj_id opposite_vertex(const hj_cells *cells, const hj_face *face, hj_id cell)

@@ -11,6 +11,10 @@ hj_status simplices_from(hj_mesh *mesh, bool crossed, hj_mesh **out, hj_error *e
 /** The groups of a 1-D or 2-D mesh with their items, which a grid does not store. */
 const hj_group *groups_with_items(const hj_mesh *mesh, hj_pool *pool);
 
+/** Mark the faces, and unless `points` is NULL the single vertices, of the groups of that name in a
+ *  stored mesh; without a name, its whole boundary. */
+void mark_data(const hj_mesh *mesh, const char *name, bool *faces, bool *points);
+
 typedef struct {
     const hj_id *corners; /**< dim + 1 */
     double measure;
@@ -19,6 +23,30 @@ typedef struct {
 } simplex;
 
 simplex simplex_at(const hj_cells *cells, size_t cell);
+
+/** For values at the vertices: the value at the centre of a simplex, and the gradient. Differences
+ * are taken first, so that a large constant in the values costs no digits and a constant field has
+ * no gradient. */
+static inline double linear_in_simplex(const simplex *s, int dim, const double *values,
+                                       double gradient[2])
+{
+    const double first = values[s->corners[0]];
+    double rise = 0;
+    gradient[0] = gradient[1] = 0;
+    for (int k = 1; k <= dim; k++) {
+        const double difference = values[s->corners[k]] - first;
+        rise += difference;
+        gradient[0] += difference * s->gradients[k][0];
+        gradient[1] += difference * s->gradients[k][1];
+    }
+    return first + rise / (dim + 1);
+}
+
+/** The longest edge. */
+double simplex_diameter(const simplex *s);
+
+/** The measure of a face, 1 in one dimension; and its unit normal, out of its first cell. */
+double face_normal(const hj_cells *cells, const hj_face *face, double normal[2]);
 
 /** The vertex of a triangle that is not on the face; HJ_NONE for the cell HJ_NONE. */
 hj_id opposite_vertex(const hj_cells *cells, const hj_face *face, hj_id cell);

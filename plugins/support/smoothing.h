@@ -41,4 +41,26 @@ static inline double smooth_curvature(const hj_term *term, double r, double e, d
     return term->power * (term->power - 1) * pow(r, term->power - 2);
 }
 
+/* A corner as a linear program, min t with -t <= r <= t, under the barrier -e log(t^2 - r^2). The
+ * best t is e + sqrt(e^2 + r^2). The positive part is (|r| + r) / 2. */
+static inline double barrier_value(const hj_term *term, double r, double e)
+{
+    const double t = e + sqrt(e * e + r * r), value = t - 2 * e - e * log(t / (2 * e));
+    return term->penalty == HJ_PENALTY_ABS ? value : (value + r) / 2;
+}
+
+static inline double barrier_slope(const hj_term *term, double r, double e)
+{
+    const double slope = r / (e + sqrt(e * e + r * r));
+    return term->penalty == HJ_PENALTY_ABS ? slope : (slope + 1) / 2;
+}
+
+/** A dual variable moved towards `wanted`, but at most 99% of the way to the end of its range. */
+static inline double damped_dual(const hj_term *term, double dual, double wanted)
+{
+    const double bottom = term->penalty == HJ_PENALTY_ABS ? -1 : 0;
+    const double low = dual + 0.99 * (bottom - dual), high = dual + 0.99 * (1 - dual);
+    return wanted < low ? low : wanted > high ? high : wanted;
+}
+
 #endif

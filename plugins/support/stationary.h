@@ -1,16 +1,17 @@
-/* A stationary problem on segments or triangles: its Hamiltonian opened, its data at vertices. */
+/* A stationary problem on segments or triangles: its Hamiltonian opened, its data at nodes. */
 #ifndef SUPPORT_STATIONARY_H
 #define SUPPORT_STATIONARY_H
 
-#include <hjlab.h>
+#include "lagrange.h"
 
 typedef struct {
     hj_pool pool;
     hj_mesh *mesh;
     const hj_mesh_info *info;
     hj_hamiltonian *h;
-    double *values; /**< per vertex: the data, or infinity */
-    bool *fixed;    /**< per vertex: it has data */
+    lagrange space;
+    double *values; /**< per node: the data, or infinity */
+    bool *fixed;    /**< per node: it has data */
     bool *given;    /**< per face: it has data */
     size_t unknowns;
 } stationary;
@@ -18,14 +19,24 @@ typedef struct {
 hj_status stationary_accepts(const void *config, const hj_problem *problem, const hj_mesh *mesh,
                              hj_error *err);
 
+typedef enum {
+    SOURCES_MOVED,         /**< to the nearest vertex, with a note */
+    SOURCES_MOVED_QUIETLY, /**< because another method has given the note */
+    SOURCES_LEFT           /**< for the caller */
+} sources_mode;
+
 /** Close it afterwards, on failure too. Where two pieces of data meet, the lower value holds.
- *  @param quiet  give no notes, because another method has */
-hj_status stationary_open(stationary *s, const hj_problem *problem, hj_mesh *mesh, bool quiet,
-                          hj_error *err);
+ */
+hj_status stationary_open(stationary *s, const hj_problem *problem, hj_mesh *mesh, int degree,
+                          sources_mode sources, hj_error *err);
 void stationary_close(stationary *s);
 
-/** Evaluate a function at the vertices marked in `where`, leaving the other values alone. */
-hj_status sample_at_vertices(const hj_mesh *mesh, hj_object *function, const char *role,
-                             const bool *where, double *values, hj_error *err);
+/** Evaluate a function at the nodes marked in `where`, leaving the other values alone. */
+hj_status sample_at_nodes(const stationary *s, hj_object *function, const char *role,
+                          const bool *where, double *values, hj_error *err);
+
+/* What every stationary method says alike. */
+hj_status refuse_no_data(hj_error *err);
+void warn_of_steep_data(int dim, const double *x, double excess);
 
 #endif

@@ -1,6 +1,5 @@
 #include "survey.h"
 #include "batch.h"
-#include "linear_field.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -115,7 +114,7 @@ static hj_status test_chords(const stationary *s, batch *b, size_t count, double
 
 hj_status survey_problem(const stationary *s, survey *out, hj_error *err)
 {
-    const size_t vertices = s->info->vertex_count, fixed = vertices - s->unknowns;
+    const size_t vertices = s->space.node_count, fixed = vertices - s->unknowns;
     double low = INFINITY, high = -INFINITY;
     *out = (survey){0};
     for (size_t v = 0; v < vertices; v++) {
@@ -127,10 +126,7 @@ hj_status survey_problem(const stationary *s, survey *out, hj_error *err)
     /* For an H that vanishes at p = 0, only the data can set the scale. */
     out->slope = (high > low ? high - low : 1) / s->info->extent;
     HJ_TRY(find_scales(s, out, err));
-    if (fixed == 0 && !out->rises_with_u)
-        return hj_fail(err, HJ_ERR_ARG,
-                       "the problem has no data: give u somewhere, with boundary = 0, "
-                       "boundary = { GROUP = 0 } or sources = { {x, y} }");
+    if (fixed == 0 && !out->rises_with_u) return refuse_no_data(err);
 
     for (uint64_t round = 0; round < CHORD_ROUNDS; round++) {
         batch b;

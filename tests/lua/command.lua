@@ -47,7 +47,7 @@ function tests.every_plugin_loads_and_has_help()
   local count = 0
   for name in ("\n" .. expect("plugins", 0, "method.sweeping")):gmatch "\n(%S+)" do
     count = count + 1
-    expect("help " .. name, 0, "hj." .. name)
+    expect("help " .. name, 0, name:match "%..*" .. " {...}")
   end
   lu.assertEquals(count, tonumber((select(2, check.shell(("ls -d '%s'/plugins/*/*/ | grep -vc /support/"):format(check.root))))))
 end

@@ -2,17 +2,15 @@
 
 import os
 import struct
-import subprocess
-import traceback
 import xml.etree.ElementTree as ElementTree
 import zlib
 
 import gmsh
 import meshio
 import numpy as np
+from suite import hjlab, run_all
 
 SCENARIO = """
-local hj = require "hjlab"
 local function solve(mesh)
   return hj.solve(hj.stationary { H = "eikonal", boundary = 0 }, mesh, hj.method.best_approximation {})
 end
@@ -123,20 +121,6 @@ def test_vector_figures_are_well_formed():
         assert data.startswith(b"%PDF") and data.rstrip().endswith(b"%%EOF")
 
 
-def main():
-    tests = [value for name, value in globals().items() if name.startswith("test_")]
-    print(f"1..{len(tests)}", flush=True)
-    with open("write.lua", "w") as file:
-        file.write(SCENARIO)
-    subprocess.run([os.environ["HJLAB_BUILD"] + "/bin/hjlab", "run", "write.lua"], check=True)
-    for number, test in enumerate(tests, 1):
-        try:
-            test()
-            print(f"ok {number} - {test.__name__}")
-        except Exception:
-            print(f"not ok {number} - {test.__name__}")
-            traceback.print_exc()
-
-
 os.environ["HOME"] = os.getcwd()  # Gmsh leaves its preferences there
-main()
+hjlab(SCENARIO)
+run_all(globals())

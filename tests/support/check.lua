@@ -104,6 +104,22 @@ function check.box(n)
   return hj.mesh.box { cells = n }
 end
 
+local corners = {}
+for k = 1, 5 do
+  corners[k] = { math.sin(2 * math.pi * k / 5) / 2, math.cos(2 * math.pi * k / 5) / 2 }
+end
+
+check.pentagon = {
+  mesh = function(size) return hj.mesh.polygon { points = corners, size = size } end,
+  problem = hj.stationary {
+    H = check.eikonal,
+    boundary = 0,
+    exact = function(x, y)
+      return math.cos(math.pi / 5) / 2 - math.sqrt(x^2 + y^2) * math.cos(math.atan(x, y) % (2 * math.pi / 5) - math.pi / 5)
+    end,
+  },
+}
+
 local squares = {}
 
 function check.unstructured(n)

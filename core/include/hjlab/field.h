@@ -45,11 +45,14 @@ HJ_API double hj_field_node(const hj_field *u, size_t node, double *x);
 HJ_API hj_status hj_field_probe(const hj_field *u, const double *x, double *value, double *gradient,
                                 hj_error *err);
 
-/** The least and greatest nodal value. */
+/** The least and greatest nodal value, leaving out nodes at +infinity, which no data reaches. */
 HJ_API void hj_field_range(const hj_field *u, double range[2]);
 
 /** The field as an object of kind "function", for use on any mesh within its own. */
 HJ_API hj_status hj_field_function(hj_field *u, hj_object **out, hj_error *err);
+
+/** Point i of the Gauss-Legendre rule with n points on [0, 1], and its weight. */
+HJ_API double hj_gauss_point(size_t n, size_t i, double *weight);
 
 /** The norm of u - exact.
  *  @param norm  "L1", "L2", "W11", "H1", "H2": integrals, with all lower derivatives included;

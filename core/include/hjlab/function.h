@@ -79,6 +79,13 @@ typedef struct {
     hj_status (*eval)(const void *state, const hj_phase *in, double *const *out, hj_error *err);
 } hj_hessian_ops;
 
+/** Extension of a Hamiltonian whose zeros are those of speed |p| - 1. */
+#define HJ_EIKONAL "hj.eikonal/1"
+typedef struct {
+    /** Never negative; 0 marks an obstacle. */
+    hj_status (*speed)(const void *state, const hj_points *at, double *out, hj_error *err);
+} hj_eikonal_ops;
+
 typedef struct hj_sampler hj_sampler;
 typedef struct hj_hamiltonian hj_hamiltonian;
 

@@ -47,13 +47,38 @@ typedef struct {
                       double *blocks, bool *filled, hj_error *err);
 } hj_curvature_ops;
 
+/** Extension of an objective for linear elements on an interval: J cell by cell, from left to
+ * right. Cell c joins the nodes c and c + 1. Unlike other extensions, the table belongs to one
+ * objective. */
+#define HJ_CHAIN "hj.chain/1"
+typedef enum { HJ_NO_ENTROPY, HJ_KINK_ENTROPY, HJ_VARIATION_ENTROPY } hj_chain_entropy;
+typedef struct {
+    size_t cells;
+    const double *lengths; /**< per cell: also the weight of its |residual| in J */
+    const hj_id *unknowns; /**< per node; HJ_NONE where the value is given */
+    const double *values;  /**< per node: the value, where it is given */
+    double slope, size;    /**< typical of the solution's slope, and of a wrong residual */
+    hj_chain_entropy kind;
+    /** The residuals of `count` cells, with these values at their ends, and their derivatives in
+     *  the left and the right value. */
+    hj_status (*residuals)(void *state, size_t first, size_t count, const double *left,
+                           const double *right, double (*out)[3], hj_error *err);
+    /** A node's part of J, from the values before, at and after it. Past an end of the interval,
+     *  pass NaN, or else the value of a ghost node. */
+    double (*entropy)(void *state, size_t node, const double values[3]);
+} hj_chain;
+
 /** Continuous Lagrange elements on segments or triangles, with data. The first nodes are the
- *  vertices. It outlives the objective. */
+ *  vertices. It outlives the objective.
+ *
+ *  A cell's nodes are at the barycentric coordinates (k - i - j, i, j) / k, for degree k; they are
+ *  listed with i from 0 to k - j, for j from 0 to k. On a segment j is 0. */
 typedef struct {
     size_t size;
     const hj_mesh *mesh;
     int degree;
     size_t node_count, unknown_count;
+    const hj_id *nodes;    /**< of each cell */
     const hj_id *unknowns; /**< per node; HJ_NONE where the value is given */
     const double *values;  /**< per node: the data, or else the start */
     const bool *given;     /**< per face: it carries data, so u may have any kink along it */
@@ -78,11 +103,14 @@ HJ_API double hj_objective_value(const hj_objective *objective, double *const *r
 /** Plugins of kind "minimizer". */
 typedef struct {
     size_t size;
-    /** Improve v in place. Put "converged", "iterations", and J at the start and after each
-     *  iteration as the series "history", in `stats`. */
+    /** Improve v in place. Put "converged", "iterations" and, if it has iterates, J at the start
+     * and after each iteration as the series "history", in `stats`. */
     hj_status (*minimize)(const void *config, const hj_objective *objective, double *v,
                           hj_record *stats, hj_error *err);
 } hj_minimizer_ops;
+
+/** Extension of a minimizer that makes no use of the start. Its table is any pointer but NULL. */
+#define HJ_SELF_STARTING "hj.self_starting/1"
 
 /** Minimize, and add J at the result to `stats` as "functional". */
 HJ_API hj_status hj_minimize(const hj_object *minimizer, const hj_objective *objective, double *v,

@@ -69,6 +69,7 @@ typedef struct {
     const hj_cells *cells; /**< with corners anticlockwise, or from left to right */
     size_t face_count;     /**< 0 on a grid */
     const hj_face *faces;
+    hj_mesh *coarser; /**< the stored mesh that hj_mesh_refine made it from, or NULL */
 } hj_mesh_info;
 
 /** Plugins of kind "mesh". */
@@ -89,7 +90,12 @@ HJ_API hj_status hj_mesh_from_grid(const hj_grid *grid, hj_mesh **out, hj_error 
 HJ_API hj_status hj_mesh_from_cells(const hj_cells *cells, hj_mesh **out, hj_error *err);
 
 /** Halve every edge. Groups follow, and stored vertices keep their numbers. */
-HJ_API hj_status hj_mesh_refine(const hj_mesh *mesh, hj_mesh **out, hj_error *err);
+HJ_API hj_status hj_mesh_refine(hj_mesh *mesh, hj_mesh **out, hj_error *err);
+
+/** Halve the edges of the marked segments or triangles, and as many others as keep the mesh
+ *  conforming. Longest edges are cut first, so no angle falls below half the least there was. */
+HJ_API hj_status hj_mesh_refine_cells(const hj_mesh *mesh, const bool *marked, hj_mesh **out,
+                                      hj_error *err);
 
 HJ_API hj_mesh *hj_mesh_retain(hj_mesh *mesh);
 HJ_API void hj_mesh_release(hj_mesh *mesh);

@@ -1,4 +1,4 @@
-/* Problems, the methods that solve them, and the estimators that judge a solution. */
+/* Problems, the methods that solve them, and what examines a solution: estimators and paths. */
 #ifndef HJLAB_METHOD_H
 #define HJLAB_METHOD_H
 
@@ -61,5 +61,17 @@ typedef struct {
 
 HJ_API hj_status hj_estimate(const hj_object *estimator, const hj_problem *problem,
                              const hj_field *u, hj_record *figures, hj_error *err);
+
+/** Plugins of kind "path". */
+typedef struct {
+    size_t size;
+    /** Put the coordinates of each point, from x to the data, in the series "points", and the
+     *  "length". A path that does not get there is an error. */
+    hj_status (*follow)(const void *config, const hj_problem *problem, const hj_field *u,
+                        const double *x, hj_record *path, hj_error *err);
+} hj_path_ops;
+
+HJ_API hj_status hj_path(const hj_object *follower, const hj_problem *problem, const hj_field *u,
+                         const double *x, hj_record *path, hj_error *err);
 
 #endif

@@ -7,10 +7,24 @@ typedef struct {
     hj_object *speed;
 } config;
 
-static const hj_option options[] = {{"speed", HJ_OPTION_OBJECT, offsetof(config, speed),
-                                     "the speed of the front, positive", .preset = "1",
-                                     .allows = "function"},
-                                    {0}};
+static const hj_option options[] = {
+    {"speed", HJ_OPTION_OBJECT, offsetof(config, speed),
+     "the speed of the front: positive, or 0 in an obstacle for marching", .preset = "1",
+     .allows = "function"},
+    {0}};
+
+static hj_status speeds(const void *state, const hj_points *at, double *out, hj_error *err)
+{
+    const coefficients *list = state;
+    HJ_TRY(hj_sampler_eval(list->samplers[0], at, &(hj_jet){.value = out}, err));
+    const block all = {hj_mesh_describe(list->scope.mesh)->dim, .in.at = *at};
+    for (size_t i = 0; i < at->count; i++)
+        if (out[i] < 0)
+            return hj_fail(err, HJ_ERR_ARG,
+                           "speed must be positive, but is %g at %s; 0 marks an obstacle", out[i],
+                           block_point(&all, i).text);
+    return HJ_OK;
+}
 
 static hj_status eval(const block *b, hj_error *err)
 {
@@ -18,8 +32,8 @@ static hj_status eval(const block *b, hj_error *err)
     for (size_t i = 0; i < b->count; i++)
         if (!(speed[i] > 0))
             return hj_fail(err, HJ_ERR_ARG,
-                           "speed must be positive, but is %g at %s; make an obstacle a hole in "
-                           "the mesh",
+                           "speed must be positive, but is %g at %s; for an obstacle, make a hole "
+                           "in the mesh, or give speed 0 to marching",
                            speed[i], block_point(b, i).text);
     double length[BLOCK] = {0};
     for (int d = 0; d < b->dim; d++)
@@ -58,9 +72,13 @@ static hj_status open_eikonal(const void *options_given, const hj_scope *scope, 
 static const hj_hamiltonian_ops ops = {sizeof ops, open_eikonal, coefficients_close,
                                        coefficients_eval};
 
+static const hj_eikonal_ops eikonal_ops = {speeds};
+static const hj_extension extensions[] = {
+    {HJ_HESSIAN, &coefficients_hessian}, {HJ_EIKONAL, &eikonal_ops}, {0}};
+
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("hamiltonian", "eikonal"),
                                    .doc = "H = speed |p| - 1: distances and travel times",
                                    .options = options,
                                    .config_size = sizeof(config),
                                    .ops = &ops,
-                                   .extensions = coefficients_extensions};
+                                   .extensions = extensions};

@@ -1,11 +1,10 @@
 /* A mesh from a Gmsh file. */
 #include "gmsh/client.h"
+#include "user_file.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
 
 typedef struct {
     const char *file;
@@ -20,43 +19,6 @@ static const hj_option options[] = {
      "for a script, the length of the edges (default: as the script says)", .allows = "(0, inf)"},
     GMSH_TIME_LIMIT_OPTION(config),
     {0}};
-
-/* A text file as UTF-8 without its byte-order mark, whether it was saved so or as UTF-16. */
-typedef struct {
-    FILE *file;
-    bool marked, wide, big_endian;
-} source;
-
-static source open_text(FILE *file)
-{
-    unsigned char start[3] = {0};
-    const size_t got = fread(start, 1, sizeof start, file);
-    source s = {file, .big_endian = start[0] == 0xfe && start[1] == 0xff};
-    s.wide = s.big_endian || (start[0] == 0xff && start[1] == 0xfe);
-    s.marked = s.wide || (got == 3 && memcmp(start, "\xef\xbb\xbf", 3) == 0);
-    fseek(file, s.wide ? 2 : s.marked ? 3 : 0, SEEK_SET);
-    return s;
-}
-
-static long next_unit(const source *s)
-{
-    const int first = getc(s->file), second = getc(s->file);
-    if (second == EOF) return -1;
-    return s->big_endian ? first << 8 | second : second << 8 | first;
-}
-
-static void copy_text(const source *s, FILE *to)
-{
-    char buffer[1 << 16];
-    for (size_t got; !s->wide && (got = fread(buffer, 1, sizeof buffer, s->file)) > 0;)
-        fwrite(buffer, 1, got, to);
-    for (long code; s->wide && (code = next_unit(s)) >= 0;) {
-        if (code >> 10 == 0x36) code = 0x10000 + ((code & 0x3ff) << 10 | (next_unit(s) & 0x3ff));
-        int extra = (code > 0x7f) + (code > 0x7ff) + (code > 0xffff);
-        putc((int)(extra ? (0xff80 >> extra & 0xff) | code >> 6 * extra : code), to);
-        while (extra-- > 0) putc((int)(0x80 | (code >> 6 * extra & 0x3f)), to);
-    }
-}
 
 /* Gmsh runs as a script any file that does not begin like a mesh, whatever its name. */
 static hj_status check_header(const char *path, hj_error *err)
@@ -87,12 +49,11 @@ static hj_status check_header(const char *path, hj_error *err)
 static hj_status place_input(gmsh_job *job, const char *path, FILE *file, bool script,
                              hj_error *err)
 {
-    const source text = open_text(file);
-    if (script && !text.marked)
+    if (script && !has_byte_order_mark(file))
         return realpath(path, job->input) ? HJ_OK : hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
     FILE *copy;
     HJ_TRY(gmsh_open_input(job, script ? "geo" : "msh", &copy, err));
-    copy_text(&text, copy);
+    copy_as_utf8(file, copy);
     HJ_TRY(gmsh_close_input(job, copy, err));
     if (ferror(file)) return hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
     return script ? HJ_OK : check_header(job->input, err);
@@ -100,19 +61,12 @@ static hj_status place_input(gmsh_job *job, const char *path, FILE *file, bool s
 
 static hj_status load(const config *self, gmsh_job *job, hj_mesh **out, hj_error *err)
 {
-    struct stat about;
-    if (stat(self->file, &about) != 0) return hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
-    if (!S_ISREG(about.st_mode))
-        return hj_fail(err, HJ_ERR_IO, "it is %s",
-                       S_ISDIR(about.st_mode) ? "a folder" : "not a file");
-    if (about.st_size == 0) return hj_fail(err, HJ_ERR_IO, "the file is empty");
-    const char *dot = strrchr(self->file, '.');
-    const bool script = dot && strcasecmp(dot, ".geo") == 0;
+    const bool script = has_extension(self->file, "geo");
     if (!script && self->size > 0)
         return hj_fail(err, HJ_ERR_ARG, "size is for .geo scripts; use mesh:refine() on a mesh");
 
-    FILE *file = fopen(self->file, "rbe");
-    if (!file) return hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
+    FILE *file;
+    HJ_TRY(user_file_open(self->file, &file, err));
     const hj_status status = place_input(job, self->file, file, script, err);
     fclose(file);
     HJ_TRY(status);

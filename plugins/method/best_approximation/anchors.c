@@ -1,6 +1,6 @@
 #include "anchors.h"
 #include "batch.h"
-#include "linear_field.h"
+
 #include "neighbours.h"
 
 #include <math.h>
@@ -15,12 +15,7 @@ static hj_status find_velocities(const stationary *s, const double *guide, doubl
     for (size_t first = 0; first < s->info->cell_count; first += CHUNK) {
         const size_t left = s->info->cell_count - first, count = left < CHUNK ? left : CHUNK;
         batch b;
-        for (size_t i = 0; i < count; i++) {
-            const simplex cell = simplex_at(s->info->cells, first + i);
-            double p[2];
-            batch_place(&b, i, cell.centre, linear_in_simplex(&cell, 2, guide, p), p);
-        }
-        HJ_TRY(batch_eval(&b, s->h, count, true, err));
+        HJ_TRY(batch_at_centres(&b, s->h, s->info->cells, guide, first, count, err));
         for (size_t i = 0; i < count; i++)
             q[first + i][0] = b.dp[0][i], q[first + i][1] = b.dp[1][i];
     }
@@ -67,12 +62,24 @@ static void anchor_walls(const stationary *s, double (*q)[2], bool *anchored)
     for (size_t f = 0; f < s->info->face_count; f++) {
         const hj_face *face = &s->info->faces[f];
         if (face->cells[1] != HJ_NONE || s->given[f]) continue;
-        const double *a = s->info->cells->coordinates + 2 * (size_t)face->vertices[0];
-        const double *b = s->info->cells->coordinates + 2 * (size_t)face->vertices[1];
-        const double *flow = q[face->cells[0]], normal[2] = {b[1] - a[1], a[0] - b[0]};
-        if (flow[0] * normal[0] + flow[1] * normal[1] <=
-            LEAVING * hypot(flow[0], flow[1]) * hypot(normal[0], normal[1]))
+        const double *flow = q[face->cells[0]];
+        double normal[2];
+        face_normal(s->info->cells, face, normal);
+        if (flow[0] * normal[0] + flow[1] * normal[1] <= LEAVING * hypot(flow[0], flow[1]))
             anchored[face->vertices[0]] = anchored[face->vertices[1]] = true;
+    }
+}
+
+/* A node on an edge or in a cell is anchored if the vertices round it are. */
+static void anchor_nodes(const stationary *s, bool *anchored)
+{
+    const element *e = &s->space.element;
+    for (size_t i = 0; i < s->info->cell_count * e->width && e->degree > 1; i++) {
+        const hj_id *corners = s->info->cells->corners + 3 * (i / e->width);
+        bool all = true;
+        for (int m = 0; m < 3; m++)
+            all = all && (e->indices[i % e->width][m] == 0 || anchored[corners[m]]);
+        anchored[s->space.nodes[i]] = all;
     }
 }
 
@@ -89,6 +96,7 @@ static hj_status find_in(hj_pool *pool, const stationary *s, const double *guide
     find_fed(s, q, fed);
     anchor_origins(s, fed, &around, queue, anchored);
     anchor_walls(s, q, anchored);
+    anchor_nodes(s, anchored);
     return HJ_OK;
 }
 

@@ -1,4 +1,4 @@
-/* Vertices that must keep the values of a monotone solution.
+/* Nodes that must keep the values of a monotone solution.
  *
  * The residual only ties a value to those upwind of it. Where characteristics begin at a point, or
  * run along a wall, that leaves whole families of solutions with no residual, and the entropy

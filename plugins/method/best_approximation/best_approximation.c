@@ -4,19 +4,19 @@
  * The functional has many local minima, so a monotone solution guides the minimizer: it is the
  * default start, it holds the anchors, and the result is compared with it. */
 #include "anchors.h"
-#include "linear_field.h"
+#include "batch.h"
 #include "survey.h"
 
 #include <math.h>
 
 typedef struct {
-    int degree;
+    int degree, levels;
     hj_object *functional, *minimizer, *guide, *start;
 } config;
 
 static const hj_option options[] = {
     {"degree", HJ_OPTION_INT, offsetof(config, degree), "of the elements", .preset = "1",
-     .allows = "[1, 1]"},
+     .allows = "[1, 8]"},
     {"functional", HJ_OPTION_OBJECT, offsetof(config, functional), "what to minimize",
      .preset = "l1", .allows = "functional"},
     {"minimizer", HJ_OPTION_OBJECT, offsetof(config, minimizer), "how to minimize it",
@@ -27,75 +27,150 @@ static const hj_option options[] = {
      .preset = "sweeping", .allows = "method"},
     {"start", HJ_OPTION_OBJECT, offsetof(config, start),
      "the first iterate: a method's solution, a function or a field. It decides which of the "
-     "almost-everywhere solutions is reached (default: the guide's solution)",
+     "almost-everywhere solutions is reached (default: the guide's solution; from degree 2, the "
+     "minimizer of degree 1)",
      .allows = "method function"},
+    {"levels", HJ_OPTION_INT, offsetof(config, levels),
+     "continuation, as in the paper: solve on this many meshes, each the start of the next. The "
+     "mesh must be a box, or come from mesh:refine()",
+     .preset = "1", .allows = "[1, 30]"},
     {0}};
 
 typedef struct {
     const config *options;
     const hj_problem *problem;
     stationary s;
-    bool *unfixed; /* per vertex: it has no data */
-    double *guide; /* per vertex; NULL if the guide found no solution */
+    bool *unfixed; /* per node: it has no data */
+    double *guide; /* per node; NULL if the guide found no solution */
     hj_record *stats;
 } run;
 
+static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
+                       hj_field **out, hj_record *stats, hj_error *err);
+
+/* Takes over the field. */
 static hj_status sample_field(const run *r, hj_field *u, double *values, hj_error *err)
 {
     const hj_field_info *info = hj_field_describe(u);
+    hj_status status = HJ_OK;
     if (info->mesh == r->s.mesh && info->continuous &&
-        info->node_count == r->s.info->vertex_count) {
+        info->node_count == r->s.info->vertex_count && r->options->degree == 1) {
         double x[HJ_MAX_DIM];
-        for (size_t v = 0; v < info->node_count; v++)
+        for (size_t v = 0; v < info->node_count && status == HJ_OK; v++) {
             if (r->unfixed[v]) values[v] = hj_field_node(u, v, x);
-        return HJ_OK;
+            if (isinf(values[v]))
+                status = hj_fail(err, HJ_ERR_NUMERIC, "%s is unreachable from the data",
+                                 hj_point_label(r->s.info->dim, x).text);
+        }
+    } else {
+        hj_object *function;
+        status = hj_field_function(u, &function, err);
+        if (status == HJ_OK)
+            status = sample_at_nodes(&r->s, function, "start", r->unfixed, values, err);
+        hj_object_release(function);
     }
-    hj_object *function;
-    HJ_TRY(hj_field_function(u, &function, err));
-    const hj_status status =
-        sample_at_vertices(r->s.mesh, function, "start", r->unfixed, values, err);
-    hj_object_release(function);
+    hj_field_release(u);
     return status;
 }
 
-/* The values of a function, or of a method's solution, at the vertices without data. */
-static hj_status sample(const run *r, hj_object *source, double *values, hj_error *err)
+/* The values, at the nodes without data, of a method's solution; or, if `method` is NULL, of this
+ * method's with other options on another mesh. */
+static hj_status sample_solution(const run *r, const hj_object *method, const config *other,
+                                 hj_mesh *mesh, double *values, hj_error *err)
 {
-    if (!hj_object_is(source, "method"))
-        return sample_at_vertices(r->s.mesh, source, "start", r->unfixed, values, err);
     hj_record *ignored;
     HJ_TRY(hj_record_create(&ignored, err));
     hj_field *u;
-    hj_status status = hj_solve(r->problem, r->s.mesh, source, &u, ignored, err);
-    if (status == HJ_OK) status = sample_field(r, u, values, err);
-    hj_field_release(u);
+    const hj_status status = method ? hj_solve(r->problem, mesh, method, &u, ignored, err)
+                                    : solve(other, r->problem, mesh, &u, ignored, err);
     hj_record_release(ignored);
-    return status;
+    HJ_TRY(status);
+    return sample_field(r, u, values, err);
 }
 
-static hj_status find_start(run *r, hj_error *err)
+static hj_status coarser_mesh(const hj_mesh *mesh, hj_mesh **out, hj_error *err)
+{
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    *out = hj_mesh_retain(info->coarser);
+    if (*out) return HJ_OK;
+    if (!info->grid || info->grid->nodes[0])
+        return hj_fail(err, HJ_ERR_ARG,
+                       "levels: there is no coarser mesh; mesh coarsely, and call mesh:refine() "
+                       "once per further level");
+    hj_grid grid = *info->grid;
+    for (int d = 0; d < grid.dim; d++) grid.cells[d] -= grid.cells[d] / 2;
+    return hj_mesh_from_grid(&grid, out, err);
+}
+
+static hj_status sample_start(run *r, const hj_mesh *mesh, hj_error *err)
+{
+    config simpler = *r->options;
+    double *values = r->s.values;
+    if (simpler.levels > 1) {
+        hj_mesh *coarser;
+        HJ_TRY(coarser_mesh(mesh, &coarser, err));
+        simpler.levels--;
+        const hj_status status = sample_solution(r, NULL, &simpler, coarser, values, err);
+        hj_mesh_release(coarser);
+        return status;
+    }
+    if (simpler.start && !hj_object_is(simpler.start, "method"))
+        return sample_at_nodes(&r->s, simpler.start, "start", r->unfixed, values, err);
+    if (!simpler.start && simpler.degree == 1) return HJ_OK;
+    simpler.degree = 1;
+    return sample_solution(r, simpler.start, &simpler, r->s.mesh, values, err);
+}
+
+static bool needs_start(const config *self)
+{
+    return !hj_extension_find(hj_object_plugin(self->minimizer)->extensions, HJ_SELF_STARTING);
+}
+
+static hj_status find_guide(run *r, double level, hj_error *err)
 {
     stationary *s = &r->s;
-    r->unfixed = hj_pool_take(&s->pool, s->info->vertex_count, sizeof *r->unfixed);
-    r->guide = hj_pool_copy(&s->pool, s->values, s->info->vertex_count, sizeof *r->guide);
+    const size_t count = s->space.node_count;
+    r->unfixed = hj_pool_take(&s->pool, count, sizeof *r->unfixed);
+    r->guide = hj_pool_copy(&s->pool, s->values, count, sizeof *r->guide);
     if (s->pool.failed) return hj_no_memory(err);
-    for (size_t v = 0; v < s->info->vertex_count; v++) r->unfixed[v] = !s->fixed[v];
-    const hj_status status = sample(r, r->options->guide, r->guide, err);
-    if (status == HJ_ERR_NUMERIC && r->options->start) {
+    for (size_t node = 0; node < count; node++) r->unfixed[node] = !s->fixed[node];
+    const hj_status status = sample_solution(r, r->options->guide, NULL, s->mesh, r->guide, err);
+    if (status == HJ_ERR_NUMERIC && (r->options->start || !needs_start(r->options))) {
         hj_warn("this may be no viscosity solution, since %s finds none: %s",
                 hj_object_label(r->options->guide), err->message);
         r->guide = NULL;
     } else {
         HJ_TRY(status);
-        for (size_t v = 0; v < s->info->vertex_count; v++) s->values[v] = r->guide[v];
     }
-    return r->options->start ? sample(r, r->options->start, s->values, err) : HJ_OK;
+    for (size_t node = 0; node < count; node++)
+        if (r->unfixed[node]) s->values[node] = r->guide ? r->guide[node] : level;
+    return HJ_OK;
+}
+
+/* At v = 0 for |Du| = 1, no residual responds to any unknown, and a minimizer would stop at once.
+ */
+static hj_status check_start(const stationary *s, hj_error *err)
+{
+    bool misfits = false;
+    for (size_t first = 0; first < s->info->cell_count; first += CHUNK) {
+        const size_t left = s->info->cell_count - first, count = left < CHUNK ? left : CHUNK;
+        batch b;
+        HJ_TRY(batch_at_centres(&b, s->h, s->info->cells, s->values, first, count, err));
+        for (size_t i = 0; i < count; i++) {
+            if (b.du[i] != 0 || b.dp[0][i] != 0 || b.dp[1][i] != 0) return HJ_OK;
+            misfits |= b.value[i] != 0;
+        }
+    }
+    if (!misfits || s->unknowns == 0) return HJ_OK;
+    return hj_fail(err, HJ_ERR_ARG,
+                   "the start is a stationary point of the functional, since dH/du and dH/dp "
+                   "vanish everywhere on it; leave 'start' out, or give one with a slope");
 }
 
 static hj_status minimize(run *r, hj_error *err)
 {
     stationary *s = &r->s;
-    const size_t count = s->info->vertex_count;
+    const size_t count = s->space.node_count;
     hj_id *unknowns = hj_pool_take(&s->pool, count, sizeof *unknowns), unknown_count = 0;
     bool *anchored = hj_pool_take(&s->pool, count, sizeof *anchored);
     double *v = hj_pool_take(&s->pool, s->unknowns, sizeof *v);
@@ -109,8 +184,8 @@ static hj_status minimize(run *r, hj_error *err)
     hj_record_put(r->stats, "dofs", HJ_ENTRY_COUNT, (double)s->unknowns);
     hj_record_put(r->stats, "anchors", HJ_ENTRY_COUNT, (double)(s->unknowns - unknown_count));
 
-    const hj_space space = {sizeof space, s->mesh,   r->options->degree, count,   unknown_count,
-                            unknowns,     s->values, s->given,           r->guide};
+    const hj_space space = {sizeof space,   s->mesh,  r->options->degree, count,    unknown_count,
+                            s->space.nodes, unknowns, s->values,          s->given, r->guide};
     hj_objective *objective;
     HJ_TRY(hj_objective_open(r->options->functional, &space, s->h, &objective, err));
     const hj_status status = hj_minimize(r->options->minimizer, objective, v, r->stats, err);
@@ -137,36 +212,40 @@ static void compare_with_guide(const run *r)
     }
     if (difference > slope * info->extent * pow(info->h / info->extent, 0.75) / 2 + 1e-9 * size)
         hj_warn("the minimizer differs from the solution of %s by %.2g on average, so it may be "
-                "far from the viscosity solution; refine the mesh, lower the entropy's weight, or "
-                "change the start",
+                "far from the viscosity solution; refine the mesh, or change the functional or the "
+                "start",
                 hj_object_label(r->options->guide), difference);
 }
 
 static hj_status run_all(run *r, hj_mesh *mesh, hj_field **out, hj_error *err)
 {
     survey scales;
-    HJ_TRY(stationary_open(&r->s, r->problem, mesh, true, err));
+    HJ_TRY(
+        stationary_open(&r->s, r->problem, mesh, r->options->degree, SOURCES_MOVED_QUIETLY, err));
     HJ_TRY(survey_problem(&r->s, &scales, err));
-    HJ_TRY(find_start(r, err));
+    HJ_TRY(find_guide(r, scales.level, err));
+    if (needs_start(r->options)) HJ_TRY(sample_start(r, mesh, err));
+    if (needs_start(r->options) && r->options->start) HJ_TRY(check_start(&r->s, err));
     HJ_TRY(minimize(r, err));
     HJ_TRY(survey_solution(&r->s, &scales, err));
     if (r->guide) compare_with_guide(r);
-    return linear_field_create(r->s.mesh, r->s.values, out, err);
+    return lagrange_field_create(r->s.mesh, r->options->degree, r->s.values, out, err);
 }
 
-/* Fitted to measured peaks; the part that grows with log n is the Cholesky factor. */
-static double bytes_needed(const hj_mesh_info *info)
+/* Fitted to measured peaks. The part that grows with log n is the Cholesky factor; the part that
+ * grows with the degree, the rows and their places in the matrix. */
+static double bytes_needed(const hj_mesh_info *info, double degree)
 {
-    const double n = (double)info->vertex_count;
-    return n * (info->dim == 1 ? 700 : 1200 + 90 * log2(n));
+    const double n = (double)info->vertex_count * pow(degree, info->dim);
+    return n * (info->dim == 1 ? 600 * degree : 1400 * pow(degree, 2.3) + 100 * log2(n));
 }
 
 static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
                        hj_field **out, hj_record *stats, hj_error *err)
 {
-    HJ_TRY(hj_memory_require(bytes_needed(hj_mesh_describe(mesh)),
-                             "best_approximation on this mesh", err));
     run r = {options_given, problem, .stats = stats};
+    HJ_TRY(hj_memory_require(bytes_needed(hj_mesh_describe(mesh), r.options->degree),
+                             "best_approximation on this mesh", err));
     const hj_status status = run_all(&r, mesh, out, err);
     stationary_close(&r.s);
     return status;

@@ -249,10 +249,7 @@ static hj_status check_data(sweeper *s, hj_error *err)
     HJ_TRY(update_flush(&s->updater, err));
     double x[HJ_MAX_DIM];
     hj_mesh_vertex(problem->mesh, s->excess_at, x);
-    if (s->excess > 0.02 * (high - low))
-        hj_warn("the data cannot be attained: at %s it is %.3g above the value that the equation "
-                "carries there, so the solution jumps next to it",
-                hj_point_label(problem->info->dim, x).text, s->excess);
+    if (s->excess > 0.02 * (high - low)) warn_of_steep_data(problem->info->dim, x, s->excess);
     return HJ_OK;
 }
 

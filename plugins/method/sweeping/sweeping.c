@@ -1,5 +1,5 @@
 /* A monotone first-order method for any H that is convex in p. */
-#include "linear_field.h"
+
 #include "sweep.h"
 
 enum { BYTES_PER_VERTEX = 360 };
@@ -20,7 +20,7 @@ static hj_status run(const sweep_config *config, stationary *s, hj_field **out, 
     HJ_TRY(sweep(config, s, &scales, stats, err));
     HJ_TRY(survey_solution(s, &scales, err));
     hj_record_put(stats, "dofs", HJ_ENTRY_COUNT, (double)s->unknowns);
-    return linear_field_create(s->mesh, s->values, out, err);
+    return lagrange_field_create(s->mesh, 1, s->values, out, err);
 }
 
 static hj_status solve(const void *config, const hj_problem *problem, hj_mesh *mesh, hj_field **out,
@@ -29,7 +29,7 @@ static hj_status solve(const void *config, const hj_problem *problem, hj_mesh *m
     const double vertices = (double)hj_mesh_describe(mesh)->vertex_count;
     HJ_TRY(hj_memory_require(BYTES_PER_VERTEX * vertices, "sweeping on this mesh", err));
     stationary s;
-    hj_status status = stationary_open(&s, problem, mesh, false, err);
+    hj_status status = stationary_open(&s, problem, mesh, 1, SOURCES_MOVED, err);
     if (status == HJ_OK) status = run(config, &s, out, stats, err);
     stationary_close(&s);
     return status;

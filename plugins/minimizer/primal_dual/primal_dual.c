@@ -25,24 +25,21 @@ static void model(const descent_rows *rows, double *outer, double *inner)
     }
 }
 
-/* Each dual moves at most 99% of the way to the end of its range. */
 static void update(const descent_rows *rows, const double *changes)
 {
     const hj_term *term = rows->term;
-    const double bottom = term->penalty == HJ_PENALTY_ABS ? -1 : 0;
     for (size_t i = 0; i < term->rows && has_corner(term); i++) {
-        const double w = rows->duals[i], low = w + 0.99 * (bottom - w), high = w + 0.99 * (1 - w);
-        const double next =
-            smooth_slope(term, rows->residuals[i], rows->epsilon * term->scales[i]) +
-            row_curvature(rows, i) * changes[i];
-        rows->duals[i] = next < low ? low : next > high ? high : next;
+        const double slope =
+            smooth_slope(term, rows->residuals[i], rows->epsilon * term->scales[i]);
+        rows->duals[i] =
+            damped_dual(term, rows->duals[i], slope + row_curvature(rows, i) * changes[i]);
     }
 }
 
 static hj_status minimize(const void *config, const hj_objective *objective, double *v,
                           hj_record *stats, hj_error *err)
 {
-    static const descent_rule rule = {"primal_dual", model, update};
+    static const descent_rule rule = {"primal_dual", model, .update = update};
     return descend(&rule, config, objective, v, stats, err);
 }
 

@@ -8,7 +8,7 @@
 
 typedef struct {
     const char *title, *name;
-    const hj_value *range;
+    const hj_value *range, *lines, *points;
     int width, isolines, colormap;
     bool mesh, colorbar, axes;
 } config;
@@ -21,6 +21,10 @@ static const hj_option options[] = {
      "at most this many iso-lines, at round values", .preset = "20", .allows = "[0, 1000]"},
     {"range", HJ_OPTION_REAL, offsetof(config, range),
      "the values {low, high} at the ends of the scale (default: those of the field)", .depth = 1},
+    {"lines", HJ_OPTION_REAL, offsetof(config, lines),
+     "polylines to draw on top, such as paths: { { {x, y}, ... }, ... }", .depth = 3},
+    {"points", HJ_OPTION_REAL, offsetof(config, points), "points to mark: { {x, y}, ... }",
+     .depth = 2},
     {"colormap", HJ_OPTION_CHOICE, offsetof(config, colormap), "the colours", .preset = "viridis",
      .allows = COLOUR_MAP_NAMES},
     {"colorbar", HJ_OPTION_BOOL, offsetof(config, colorbar), "draw the colour bar",
@@ -160,6 +164,39 @@ static void draw_curve(const figure *f)
     cairo_restore(c->cr);
 }
 
+static hj_status place_point(const chart *c, const hj_value *point, double at[2], hj_error *err)
+{
+    if (point->count != 2)
+        return hj_fail(err, HJ_ERR_ARG, "a point of a figure is {x, y}, but one has %zu numbers",
+                       point->count);
+    at[0] = axis_place(&c->x, point->items[0].number),
+    at[1] = axis_place(&c->y, point->items[1].number);
+    return HJ_OK;
+}
+
+static hj_status draw_marks(const figure *f, hj_error *err)
+{
+    const chart *c = &f->chart;
+    const hj_value *lines = f->options->lines, *points = f->options->points;
+    double at[2];
+    cairo_set_source_rgb(c->cr, 0.9, 0.25, 0.15);
+    cairo_set_line_width(c->cr, 0.9);
+    for (size_t k = 0; lines && k < lines->count; k++, cairo_stroke(c->cr))
+        for (size_t i = 0; i < lines->items[k].count; i++) {
+            HJ_TRY(place_point(c, &lines->items[k].items[i], at, err));
+            cairo_line_to(c->cr, at[0], at[1]);
+        }
+    for (size_t k = 0; points && k < points->count; k++) {
+        HJ_TRY(place_point(c, &points->items[k], at, err));
+        cairo_arc(c->cr, at[0], at[1], 2.2, 0, 2 * M_PI);
+        set_pen(c->cr, 1, 1, 0);
+        cairo_fill_preserve(c->cr);
+        set_pen(c->cr, 0, 1, 0.6);
+        cairo_stroke(c->cr);
+    }
+    return HJ_OK;
+}
+
 static void draw_bar(const figure *f)
 {
     const chart *c = &f->chart;
@@ -212,6 +249,7 @@ static hj_status draw(const figure *f, hj_error *err)
     cairo_set_line_join(c->cr, CAIRO_LINE_JOIN_ROUND);
     if (c->pieces->dim == 1) draw_curve(f);
     else HJ_TRY(draw_map(f, err));
+    HJ_TRY(draw_marks(f, err));
     if (f->options->axes) draw_axes(f);
     if (f->bar) draw_bar(f);
     if (!f->options->title) return HJ_OK;

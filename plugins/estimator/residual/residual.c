@@ -1,0 +1,142 @@
+/* An estimate of the error of a stationary solution, from what it leaves of the equation.
+ *
+ * A residual H is an error of H / |dH/dp| in the slope, and it is carried downstream over at most
+ * the domain's extent L. A convex kink, which a viscosity solution lacks, counts like a residual in
+ * the cells beside it. So the indicators are
+ *
+ *     (L / |domain|) (integral over K of |H| / |dH/dp|  +  h_K sum over faces of |F| (j_F)_+ / 2),
+ *
+ * and their sum has the units of u and the order of the maximum error. It is no bound. */
+#include "phase_point.h"
+#include "simplices.h"
+
+#include <math.h>
+
+typedef struct {
+    const hj_field *u;
+    const hj_mesh *mesh;
+    const hj_mesh_info *info;
+    hj_hamiltonian *h;
+    double *misfits, *speeds, *measures; /* per cell */
+} job;
+
+static double norm(const double *v)
+{
+    return sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2] + v[3] * v[3]);
+}
+
+static double measure_of(const job *j, double (*x)[HJ_MAX_DIM], int count)
+{
+    double measure = j->info->dim == 2 ? 0 : 1;
+    for (int k = 2; k < count && j->info->dim == 2; k++)
+        measure += ((x[k - 1][0] - x[0][0]) * (x[k][1] - x[0][1]) -
+                    (x[k - 1][1] - x[0][1]) * (x[k][0] - x[0][0])) /
+                   2;
+    for (int d = 0; d < j->info->dim && j->info->dim != 2; d++)
+        measure *= x[count == 2 ? 1 : count - 2][d] - x[0][d];
+    return measure;
+}
+
+/* H is sampled half way from the centre to each corner. Cells that nothing reached count for
+ * nothing. */
+static hj_status sample_cell(const job *j, size_t cell, hj_error *err)
+{
+    size_t corners[HJ_MAX_CORNERS];
+    double x[HJ_MAX_CORNERS][HJ_MAX_DIM] = {{0}}, centre[HJ_MAX_DIM] = {0};
+    const int count = hj_mesh_corners(j->mesh, cell, corners);
+    for (int k = 0; k < count; k++) {
+        hj_mesh_vertex(j->mesh, corners[k], x[k]);
+        for (int d = 0; d < HJ_MAX_DIM; d++) centre[d] += x[k][d] / count;
+    }
+    j->measures[cell] = measure_of(j, x, count);
+    for (int k = 0; k < count; k++) {
+        phase_point at = {0};
+        for (int d = 0; d < HJ_MAX_DIM; d++) at.x[d] = (centre[d] + x[k][d]) / 2;
+        phase_point_sample(j->u, cell, &at);
+        if (isinf(at.u)) break;
+        HJ_TRY(phase_point_eval(j->h, &at, err));
+        j->misfits[cell] += fabs(at.value) / count;
+        j->speeds[cell] += (norm(at.q) + fabs(at.du) * j->info->extent) / count;
+    }
+    return hj_poll(NULL, 0, err);
+}
+
+static void add_kinks(const job *j, const bool *given, double *indicators)
+{
+    const hj_cells *cells = j->info->cells;
+    for (size_t f = 0; f < j->info->face_count; f++) {
+        const hj_face *face = &j->info->faces[f];
+        if (face->cells[1] == HJ_NONE || given[f]) continue;
+        phase_point at = {0};
+        double normal[2], a[2] = {0}, b[2] = {0}, jump = 0;
+        const double measure = face_normal(cells, face, normal);
+        hj_mesh_vertex(j->mesh, face->vertices[0], a);
+        hj_mesh_vertex(j->mesh, face->vertices[1], b);
+        for (int d = 0; d < 2; d++) at.x[d] = (a[d] + b[d]) / 2;
+        for (int side = 0; side < 2; side++) {
+            phase_point_sample(j->u, face->cells[side], &at);
+            jump += (side ? 0.5 : -0.5) * (at.p[0] * normal[0] + at.p[1] * normal[1]);
+        }
+        for (int side = 0; side < 2 && jump > 0 && isfinite(jump); side++)
+            indicators[face->cells[side]] +=
+                pow(j->measures[face->cells[side]], 1.0 / j->info->dim) * measure * jump / 2;
+    }
+}
+
+static hj_status run(job *j, const hj_problem *problem, hj_pool *pool, hj_record *figures,
+                     hj_error *err)
+{
+    const size_t count = j->info->cell_count;
+    j->misfits = hj_pool_take(pool, count, sizeof(double));
+    j->speeds = hj_pool_take(pool, count, sizeof(double));
+    j->measures = hj_pool_take(pool, count, sizeof(double));
+    bool *given = hj_pool_take(pool, j->info->face_count, sizeof *given);
+    if (pool->failed) return hj_no_memory(err);
+    double mean_speed = 0, residual = 0, estimate = 0, *indicators = j->misfits;
+    for (size_t cell = 0; cell < count; cell++) {
+        HJ_TRY(sample_cell(j, cell, err));
+        mean_speed += j->speeds[cell] * j->measures[cell] / j->info->measure;
+        residual += j->misfits[cell] * j->measures[cell];
+    }
+    if (mean_speed == 0) mean_speed = 1;
+    for (size_t cell = 0; cell < count; cell++) /* a flat cell has no speed of its own */
+        indicators[cell] *= j->measures[cell] /
+                            (j->speeds[cell] > 1e-6 * mean_speed ? j->speeds[cell] : mean_speed);
+    for (size_t i = 0; problem->boundary && i < problem->boundary->count; i++)
+        mark_data(j->mesh, problem->boundary->items[i].name, given, NULL);
+    add_kinks(j, given, indicators);
+    for (size_t cell = 0; cell < count; cell++) {
+        indicators[cell] *= j->info->extent / j->info->measure;
+        estimate += indicators[cell];
+        hj_record_put(figures, "indicators", HJ_ENTRY_SERIES, indicators[cell]);
+    }
+    hj_record_put(figures, "estimate", HJ_ENTRY_REAL, estimate);
+    hj_record_put(figures, "residual", HJ_ENTRY_REAL, residual);
+    return HJ_OK;
+}
+
+static hj_status estimate(const void *config, const hj_problem *problem, const hj_field *u,
+                          hj_record *figures, hj_error *err)
+{
+    (void)config;
+    if (problem->equation != HJ_STATIONARY)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "the estimator residual is for stationary problems");
+    const hj_mesh *mesh = hj_field_describe(u)->mesh;
+    job j = {u, mesh, .info = hj_mesh_describe(mesh)};
+    HJ_TRY(hj_hamiltonian_open(problem->hamiltonian,
+                               &(hj_scope){sizeof(hj_scope), mesh, .role = "H"}, &j.h, err));
+    hj_pool pool = {0};
+    const hj_status status = run(&j, problem, &pool, figures, err);
+    hj_pool_release(&pool);
+    hj_hamiltonian_close(j.h);
+    return status;
+}
+
+static const hj_estimator_ops ops = {sizeof ops, estimate};
+
+const hj_plugin hj_plugin_entry = {HJ_PLUGIN("estimator", "residual"),
+                                   .doc = "an estimate, not a bound, of a stationary solution's "
+                                          "error, from its residual and convex kinks\n"
+                                          "It also gives `residual`, the L1 norm of H.",
+                                   .ops = &ops};

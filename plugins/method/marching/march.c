@@ -1,0 +1,95 @@
+#include "march.h"
+#include "slowness.h"
+#include "stationary.h"
+
+/* The corners of a source's cell get the time along the straight ray. */
+static hj_status seed(march *m, hj_id index, hj_error *err)
+{
+    const hj_source *source = &m->problem->sources[index];
+    double *slowness = &m->source_slowness[index];
+    size_t cell, corners[HJ_MAX_CORNERS];
+    HJ_TRY(slowness_at(m->h, m->mesh, source->x, slowness, err));
+    if (isinf(*slowness))
+        return hj_fail(err, HJ_ERR_ARG, "the source at %s is in an obstacle: the speed there is 0",
+                       hj_point_label(source->dim, source->x).text);
+    HJ_TRY(hj_mesh_locate(m->mesh, source->x, &cell, err));
+    for (int k = hj_mesh_corners(m->mesh, cell, corners) - 1; k >= 0; k--) {
+        const size_t node = corners[k];
+        double x[HJ_MAX_DIM], square = 0;
+        hj_mesh_vertex(m->mesh, node, x);
+        for (int d = 0; d < source->dim; d++)
+            square += (x[d] - source->x[d]) * (x[d] - source->x[d]);
+        const double value = source->value + sqrt(square) * (*slowness + m->slowness[node]) / 2;
+        if (!(value < m->values[node]) || m->flags[node] & FIXED) continue;
+        m->values[node] = value;
+        m->flags[node] = SEED;
+        if (m->origins) m->origins[node] = index;
+    }
+    return HJ_OK;
+}
+
+hj_status march_begin(march *m, bool factored, double spacing, hj_pool *pool, hj_error *err)
+{
+    m->slowness = hj_pool_take(pool, m->count, sizeof *m->slowness);
+    m->source_slowness = hj_pool_take(pool, m->problem->source_count, sizeof *m->source_slowness);
+    if (factored && m->problem->source_count)
+        m->origins = hj_pool_take(pool, m->count, sizeof *m->origins);
+    if (pool->failed) return hj_no_memory(err);
+    HJ_TRY(find_slowness(m->h, m->mesh, m->count, 1, m->slowness, err));
+    for (size_t node = 0; m->origins && node < m->count; node++) m->origins[node] = HJ_NONE;
+    for (hj_id index = 0; index < m->problem->source_count; index++) HJ_TRY(seed(m, index, err));
+
+    double least = INFINITY, lowest = INFINITY;
+    for (size_t node = 0; node < m->count; node++) {
+        if (isinf(m->slowness[node])) m->values[node] = INFINITY;
+        if (m->slowness[node] > 0 && m->slowness[node] < least) least = m->slowness[node];
+        if (m->values[node] < lowest) lowest = m->values[node];
+    }
+    if (isinf(lowest))
+        return hj_fail(err, HJ_ERR_ARG,
+                       "the speed is 0 wherever there is data, so no front starts");
+    m->queue.origin = lowest;
+    m->queue.rate = isinf(least) ? 1 : 2 / (spacing * least);
+    for (size_t node = 0; node < m->count; node++) {
+        if (isinf(m->values[node])) continue;
+        m->flags[node] |= QUEUED;
+        queue_push(&m->queue, (hj_id)node, m->values[node]);
+    }
+    return m->queue.failed ? hj_no_memory(err) : HJ_OK;
+}
+
+bool march_goes_on(march *m, hj_status *status, hj_error *err)
+{
+    const bool more = queue_advance(&m->queue);
+    const char *task = m->queue.current % 16 == 0 ? "marching" : NULL;
+    *status = m->queue.failed ? hj_no_memory(err)
+                              : hj_poll(task, (double)m->finished / (double)m->count, err);
+    return more && *status == HJ_OK;
+}
+
+void march_report(const march *m, hj_record *stats)
+{
+    size_t fixed = 0, obstacles = 0, unreachable = 0, example = 0;
+    double highest = -INFINITY, x[HJ_MAX_DIM];
+    for (size_t node = 0; node < m->count; node++) {
+        fixed += (m->flags[node] & FIXED) != 0;
+        if (isinf(m->slowness[node])) obstacles++;
+        else if (isinf(m->values[node])) example = unreachable++ ? example : node;
+        else if (m->values[node] > highest) highest = m->values[node];
+    }
+    const int dim = hj_mesh_describe(m->mesh)->dim;
+    hj_mesh_vertex(m->mesh, example, x);
+    if (unreachable)
+        hj_warn("%zu of the %zu vertices are unreachable from the data, among them %s; u is "
+                "infinite there",
+                unreachable, m->count, hj_point_label(dim, x).text);
+    hj_mesh_vertex(m->mesh, m->excess_at, x);
+    if (m->excess > 0) warn_of_steep_data(dim, x, m->excess);
+    hj_record_put(stats, "converged", HJ_ENTRY_FLAG, true);
+    hj_record_put(stats, "dofs", HJ_ENTRY_COUNT, (double)(m->count - fixed));
+    hj_record_put(stats, "iterations", HJ_ENTRY_COUNT, 1);
+    hj_record_put(stats, "history", HJ_ENTRY_SERIES, highest);
+    hj_record_put(stats, "visits", HJ_ENTRY_COUNT, (double)m->visits);
+    hj_record_put(stats, "obstacles", HJ_ENTRY_COUNT, (double)obstacles);
+    hj_record_put(stats, "unreachable", HJ_ENTRY_COUNT, (double)unreachable);
+}

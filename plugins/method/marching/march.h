@@ -1,0 +1,91 @@
+/* What marching on boxes and on triangles share.
+ *
+ * Nodes leave the queue in nearly increasing order and update their neighbours. A node whose value
+ * falls after it has left is queued again, which mends the order, and obtuse triangles too. */
+#ifndef MARCHING_MARCH_H
+#define MARCHING_MARCH_H
+
+#include "queue.h"
+
+#include <math.h>
+
+enum {
+    QUEUED = 1,
+    DONE = 2,  /**< it has left the queue at least once */
+    FIXED = 4, /**< by boundary data */
+    SEED = 8   /**< by a source: only another front may lower it */
+};
+
+typedef struct {
+    const hj_problem *problem;
+    const hj_mesh *mesh;
+    const hj_hamiltonian *h;
+    size_t count;
+    double *values, *slowness;
+    unsigned char *flags;
+    hj_id *origins; /**< per node, the source that it is factored by, or HJ_NONE; NULL for none at
+                       all */
+    double *source_slowness;
+    queue queue;
+    size_t visits, finished;
+    double excess; /**< by how much boundary data lies above the solution, at worst */
+    size_t excess_at;
+} march;
+
+/** Sample the slowness and queue the data: `values` is infinite but at the nodes marked FIXED.
+ *  Release the queue afterwards, on failure too.
+ *  @param spacing  the shortest distance between neighbours */
+hj_status march_begin(march *m, bool factored, double spacing, hj_pool *pool, hj_error *err);
+
+/** Report progress, and go to the next bucket. */
+bool march_goes_on(march *m, hj_status *status, hj_error *err);
+
+/** Warn of what was not reached, and fill in the statistics. */
+void march_report(const march *m, hj_record *stats);
+
+/** The next node of this bucket to update its neighbours, or HJ_NONE. */
+static inline hj_id march_next(march *m)
+{
+    hj_id node = queue_pop(&m->queue);
+    while (node != HJ_NONE && !(m->flags[node] & QUEUED)) node = queue_pop(&m->queue);
+    if (node == HJ_NONE) return node;
+    m->finished += !(m->flags[node] & DONE);
+    m->visits++;
+    m->flags[node] = (unsigned char)((m->flags[node] & ~QUEUED) | DONE);
+    return node;
+}
+
+/** Whether `from` may change the value of its neighbour `node`, which is `gap` away. */
+static inline bool march_may_update(march *m, size_t from, size_t node, double gap)
+{
+    if (!(m->values[node] > m->values[from]) || isinf(m->slowness[node])) return false;
+    if (m->flags[node] & FIXED) {
+        const double rise = gap * fmax(m->slowness[node], m->slowness[from]);
+        const double excess = m->values[node] - m->values[from] - rise;
+        if (excess > 3 * rise && excess > m->excess) m->excess = excess, m->excess_at = node;
+        return false;
+    }
+    return !(m->flags[node] & SEED) || !m->origins || m->origins[node] != m->origins[from];
+}
+
+/** Give a node a new value. Until it has left the queue, a second-order value may also rise. */
+static inline void march_set(march *m, size_t node, double value, hj_id origin, bool may_rise)
+{
+    const double old = m->values[node];
+    const unsigned char flags = m->flags[node];
+    if (flags & (DONE | SEED) || !may_rise ? !(value < old - 1e-13 * fabs(value)) : value == old)
+        return;
+    m->values[node] = value;
+    m->flags[node] = (unsigned char)((flags & ~SEED) | QUEUED);
+    if (m->origins) m->origins[node] = origin;
+    if (!(flags & QUEUED) ||
+        floor(queue_distance(&m->queue, value)) < floor(queue_distance(&m->queue, old)))
+        queue_push(&m->queue, (hj_id)node, value);
+}
+
+hj_status march_on_box(const hj_problem *problem, hj_mesh *mesh, int order, bool factored,
+                       hj_field **out, hj_record *stats, hj_error *err);
+hj_status march_on_simplices(const hj_problem *problem, hj_mesh *mesh, bool factored,
+                             hj_field **out, hj_record *stats, hj_error *err);
+
+#endif

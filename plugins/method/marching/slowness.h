@@ -1,0 +1,17 @@
+/* The |p| at which an eikonal Hamiltonian vanishes. */
+#ifndef MARCHING_SLOWNESS_H
+#define MARCHING_SLOWNESS_H
+
+#include <hjlab.h>
+
+/** At `count` vertices, `stride` apart; infinite in an obstacle. A Hamiltonian without the
+ *  extension HJ_EIKONAL, such as a Lua function, is solved for |p| and tested at every vertex.
+ *  @return HJ_ERR_UNSUPPORTED if its zeros depend on u or on the direction of p */
+hj_status find_slowness(const hj_hamiltonian *h, const hj_mesh *mesh, size_t count, size_t stride,
+                        double *out, hj_error *err);
+
+/** At a point. */
+hj_status slowness_at(const hj_hamiltonian *h, const hj_mesh *mesh, const double *x, double *out,
+                      hj_error *err);
+
+#endif

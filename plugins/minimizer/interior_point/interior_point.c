@@ -1,0 +1,66 @@
+/* A primal-dual interior-point method. Each |r| is the linear program min t with -t <= r <= t.
+ * Under a logarithmic barrier t has a closed form, which leaves one equation per row for its dual
+ * y:
+ *
+ *     y t(r) = r,   t(r) = e + sqrt(e^2 + r^2).
+ *
+ * Newton's method is applied to these and to the stationarity in v together, while e falls. For a
+ * linear H this follows the central path to the optimum of the linear program. */
+#include "descent.h"
+#include "smoothing.h"
+
+static const hj_option options[] = {
+    {"epsilon", HJ_OPTION_REAL, offsetof(descent_config, epsilon),
+     "the final barrier parameter, relative to the size of the residual", .preset = "1e-11",
+     .allows = "(0, 1]"},
+    {"first_epsilon", HJ_OPTION_REAL, offsetof(descent_config, first_epsilon),
+     "the first one; each stage divides it by 10", .preset = "1e-2", .allows = "(0, 1]"},
+    {"tolerance", HJ_OPTION_REAL, offsetof(descent_config, tolerance),
+     "end a stage when several steps in a row gain less than this share of J", .preset = "1e-5",
+     .allows = "[0, 1)"},
+    DESCENT_LIMITS,
+    {0}};
+
+static double row_curvature(const descent_rows *rows, size_t i)
+{
+    const hj_term *term = rows->term;
+    const double r = rows->residuals[i], e = rows->epsilon * term->scales[i];
+    if (!has_corner(term)) return smooth_curvature(term, r, e, term->scales[i]);
+    const bool whole = term->penalty == HJ_PENALTY_ABS;
+    const double y = whole ? rows->duals[i] : 2 * rows->duals[i] - 1, root = sqrt(e * e + r * r);
+    return (whole ? 1 : 0.5) * (1 - y * r / root) / (e + root);
+}
+
+static void model(const descent_rows *rows, double *outer, double *inner)
+{
+    for (size_t i = 0; i < rows->term->rows; i++) {
+        outer[i] = row_curvature(rows, i);
+        inner[i] = has_corner(rows->term) ? rows->duals[i]
+                                          : smooth_slope(rows->term, rows->residuals[i], 0);
+    }
+}
+
+static void update(const descent_rows *rows, const double *changes)
+{
+    const hj_term *term = rows->term;
+    for (size_t i = 0; i < term->rows && has_corner(term); i++) {
+        const double slope =
+            barrier_slope(term, rows->residuals[i], rows->epsilon * term->scales[i]);
+        rows->duals[i] =
+            damped_dual(term, rows->duals[i], slope + row_curvature(rows, i) * changes[i]);
+    }
+}
+
+static hj_status minimize(const void *config, const hj_objective *objective, double *v,
+                          hj_record *stats, hj_error *err)
+{
+    static const descent_rule rule = {"interior_point", model, update, .barrier = true};
+    return descend(&rule, config, objective, v, stats, err);
+}
+
+static const hj_minimizer_ops ops = {sizeof ops, minimize};
+
+const hj_plugin hj_plugin_entry = {HJ_PLUGIN("minimizer", "interior_point"),
+                                   .doc = "a primal-dual interior-point method; exact for linear H",
+                                   .options = options, .config_size = sizeof(descent_config),
+                                   .ops = &ops};

@@ -1,0 +1,54 @@
+#include "box_data.h"
+#include "parallel.h"
+
+#include <math.h>
+#include <string.h>
+
+const hj_value *data_on_side(const hj_value *boundary, const hj_group *side)
+{
+    for (size_t i = 0; boundary && i < boundary->count; i++)
+        if (!boundary->items[i].name || strcmp(boundary->items[i].name, side->name) == 0)
+            return &boundary->items[i];
+    return NULL;
+}
+
+static hj_status sample_side(const hj_sampler *f, const hj_mesh *mesh, int side, double *values,
+                             hj_error *err)
+{
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    size_t stride = 1;
+    for (int d = 0; d < side / 2; d++) stride *= info->grid->cells[d] + 1;
+    const size_t size = info->grid->cells[side / 2] + 1, count = info->vertex_count / size;
+    for (size_t next = 0; next < count;) {
+        double x[HJ_MAX_DIM][CHUNK], results[CHUNK];
+        size_t nodes[CHUNK] = {0};
+        hj_points at = {.x = {x[0], x[1], x[2], x[3]}};
+        for (; next < count && at.count < CHUNK; next++, at.count++) {
+            double point[HJ_MAX_DIM];
+            nodes[at.count] =
+                next % stride + stride * ((side % 2 ? size - 1 : 0) + next / stride * size);
+            hj_mesh_vertex(mesh, nodes[at.count], point);
+            for (int d = 0; d < info->dim; d++) x[d][at.count] = point[d];
+        }
+        HJ_TRY(hj_sampler_eval(f, &at, &(hj_jet){.value = results}, err));
+        for (size_t i = 0; i < at.count; i++) values[nodes[i]] = fmin(values[nodes[i]], results[i]);
+    }
+    return HJ_OK;
+}
+
+hj_status sample_box_sides(const hj_value *boundary, const hj_mesh *mesh, double *values,
+                           hj_error *err)
+{
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    for (const hj_group *side = info->groups; side < info->groups + info->group_count; side++) {
+        const hj_value *data = data_on_side(boundary, side);
+        if (!data) continue;
+        hj_sampler *f;
+        HJ_TRY(hj_sampler_open(data->object,
+                               &(hj_scope){sizeof(hj_scope), mesh, .role = "boundary"}, &f, err));
+        const hj_status status = sample_side(f, mesh, side->side, values, err);
+        hj_sampler_close(f);
+        HJ_TRY(status);
+    }
+    return HJ_OK;
+}

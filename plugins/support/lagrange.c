@@ -1,0 +1,167 @@
+#include "lagrange.h"
+
+#include <math.h>
+
+element element_make(int dim, int degree)
+{
+    element e = {dim, degree, .width = 0};
+    for (int j = 0; j <= (dim == 2 ? degree : 0); j++)
+        for (int i = 0; i + j <= degree; i++, e.width++) {
+            int *index = e.indices[e.width];
+            index[0] = degree - i - j, index[1] = i, index[2] = j;
+        }
+    return e;
+}
+
+/* A basis function is a product over the three coordinates of f_n(t), where n is the node's index
+ * and f_n(t) = (k t) (k t - 1) ... (k t - n + 1) / n!. */
+void element_shapes(const element *e, const double point[3], shape *out)
+{
+    double f[3][HIGHEST_DEGREE + 1][3];
+    for (int m = 0; m < 3; m++) {
+        f[m][0][0] = 1, f[m][0][1] = f[m][0][2] = 0;
+        for (int n = 0; n < e->degree; n++) {
+            const double slope = (double)e->degree / (n + 1),
+                         factor = (e->degree * point[m] - n) / (n + 1);
+            f[m][n + 1][0] = f[m][n][0] * factor;
+            f[m][n + 1][1] = f[m][n][1] * factor + f[m][n][0] * slope;
+            f[m][n + 1][2] = f[m][n][2] * factor + 2 * f[m][n][1] * slope;
+        }
+    }
+    for (size_t i = 0; i < e->width; i++) {
+        const double *a = f[0][e->indices[i][0]], *b = f[1][e->indices[i][1]],
+                     *c = f[2][e->indices[i][2]];
+        out[i] = (shape){a[0] * b[0] * c[0],
+                         {a[1] * b[0] * c[0], a[0] * b[1] * c[0], a[0] * b[0] * c[1]},
+                         {a[2] * b[0] * c[0], a[1] * b[1] * c[0], a[0] * b[2] * c[0],
+                          a[1] * b[0] * c[1], a[0] * b[1] * c[1], a[0] * b[0] * c[2]}};
+    }
+}
+
+double shape_curvature(const shape *s, const simplex *cell, int axis, int other_axis)
+{
+    double sum = 0;
+    for (int m = 0; m < 3; m++)
+        for (int n = 0; n < 3; n++)
+            sum += s->second[m < n ? HJ_PAIR(m, n) : HJ_PAIR(n, m)] * cell->gradients[m][axis] *
+                   cell->gradients[n][other_axis];
+    return sum;
+}
+
+/* The number of a node on a vertex or an edge of a cell; HJ_NONE for one inside it. */
+static hj_id shared_node(const hj_mesh *mesh, const element *e, const hj_id *corners,
+                         const int *index)
+{
+    for (int m = 0; m <= e->dim; m++)
+        if (index[m] == e->degree) return corners[m];
+    for (int m = 0; m < 3 && e->dim == 2; m++) {
+        if (index[m] != 0) continue;
+        const hj_mesh_info *info = hj_mesh_describe(mesh);
+        const int a = (m + 1) % 3, b = (m + 2) % 3;
+        const hj_id face = hj_mesh_face(mesh, corners[a], corners[b]);
+        const int step = index[info->faces[face].vertices[0] == corners[a] ? b : a];
+        return (hj_id)info->vertex_count + face * (hj_id)(e->degree - 1) + (hj_id)(step - 1);
+    }
+    return HJ_NONE;
+}
+
+hj_status lagrange_number(const hj_mesh *mesh, int degree, hj_pool *pool, lagrange *out,
+                          hj_error *err)
+{
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    const hj_cells *cells = info->cells;
+    *out = (lagrange){element_make(info->dim, degree), info->vertex_count, cells->corners,
+                      cells->coordinates};
+    if (degree == 1) return HJ_OK;
+    const element *e = &out->element;
+    const size_t dim = (size_t)info->dim, k = (size_t)degree,
+                 inside = e->width - (dim == 2 ? 3 * k : 2);
+    size_t next = info->vertex_count + (dim == 2 ? (k - 1) * info->face_count : 0);
+    out->node_count = next + inside * info->cell_count;
+    if (out->node_count >= HJ_NONE) return hj_fail(err, HJ_ERR_NOMEM, "there are over 2^32 nodes");
+    hj_id *nodes = hj_pool_take(pool, info->cell_count, e->width * sizeof *nodes);
+    double *positions = hj_pool_take(pool, out->node_count, dim * sizeof *positions);
+    if (!nodes || !positions) return hj_no_memory(err);
+    for (size_t i = 0; i < info->cell_count * e->width; i++) {
+        const hj_id *corners = cells->corners + cells->stride * (i / e->width);
+        const int *index = e->indices[i % e->width];
+        nodes[i] = shared_node(mesh, e, corners, index);
+        if (nodes[i] == HJ_NONE) nodes[i] = (hj_id)next++;
+        for (size_t d = 0; d < dim; d++) {
+            double x = 0;
+            for (size_t m = 0; m <= dim; m++)
+                x += (double)index[m] / degree * cells->coordinates[dim * corners[m] + d];
+            positions[dim * nodes[i] + d] = x;
+        }
+    }
+    out->nodes = nodes;
+    out->positions = positions;
+    return HJ_OK;
+}
+
+typedef struct {
+    hj_pool pool;
+    const hj_cells *cells;
+    lagrange space;
+    const double *values;
+} field;
+
+static void eval(const void *state, size_t cell, const hj_points *at, const hj_jet *out)
+{
+    const field *u = state;
+    const element *e = &u->space.element;
+    const int dim = e->dim == 1 ? 1 : 2;
+    const simplex s = simplex_at(u->cells, cell);
+    const double *origin = u->cells->coordinates + (size_t)dim * s.corners[0];
+    shape shapes[MOST_NODES], here = {0};
+    for (size_t i = 0; i < at->count; i++) {
+        double point[3] = {1, 0, 0};
+        for (int m = 0; m <= dim; m++)
+            for (int d = 0; d < dim; d++) point[m] += s.gradients[m][d] * (at->x[d][i] - origin[d]);
+        if (e->degree > 1 || i == 0) {
+            element_shapes(e, point, shapes);
+            here = shape_combine(shapes, e->width, u->space.nodes + e->width * cell, u->values,
+                                 out->order);
+        }
+        if (e->degree == 1)
+            here.value =
+                u->values[s.corners[0]] + here.first[1] * point[1] + here.first[2] * point[2];
+        out->value[i] = isfinite(here.value) ? here.value : INFINITY;
+        for (int d = 0; d < dim && out->order > 0; d++) {
+            out->gradient[d][i] = shape_slope(&here, &s, d);
+            for (int c = 0; c <= d && out->order > 1; c++)
+                out->hessian[HJ_PAIR(c, d)][i] = shape_curvature(&here, &s, c, d);
+        }
+    }
+}
+
+static double node(const void *state, size_t index, double *x)
+{
+    const field *u = state;
+    const size_t dim = (size_t)u->cells->dim;
+    for (size_t d = 0; d < dim; d++) x[d] = u->space.positions[dim * index + d];
+    return u->values[index];
+}
+
+static void destroy(void *state)
+{
+    hj_pool_release(&((field *)state)->pool);
+}
+
+hj_status lagrange_field_create(hj_mesh *mesh, int degree, const double *values, hj_field **out,
+                                hj_error *err)
+{
+    static const hj_field_ops ops = {sizeof ops, eval, node, .destroy = destroy};
+    field made = {.cells = hj_mesh_describe(mesh)->cells};
+    const hj_status status = lagrange_number(mesh, degree, &made.pool, &made.space, err);
+    if (status == HJ_OK)
+        made.values = hj_pool_copy(&made.pool, values, made.space.node_count, sizeof *values);
+    field *u = made.values ? hj_pool_take(&made.pool, 1, sizeof *u) : NULL;
+    if (!u) {
+        hj_pool_release(&made.pool);
+        return status == HJ_OK ? hj_no_memory(err) : status;
+    }
+    *u = made;
+    const hj_field_info info = {sizeof info, mesh, degree, true, .node_count = u->space.node_count};
+    return hj_field_create(&info, &ops, u, out, err);
+}
