@@ -4,7 +4,10 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
+
+enum { HUGE_PAGE = 2 << 20 };
 
 typedef union block {
     union block *older;
@@ -19,6 +22,11 @@ void *hj_pool_take(hj_pool *pool, size_t count, size_t size)
         pool->failed = true;
         return NULL;
     }
+    /* Solvers stride through large arrays, and small pages would then cost a miss on each step. */
+    const size_t skipped = -(uintptr_t)taken % HUGE_PAGE;
+    if (count * size > 2 * (size_t)HUGE_PAGE)
+        madvise((char *)taken + skipped, (count * size - skipped) / HUGE_PAGE * HUGE_PAGE,
+                MADV_HUGEPAGE);
     taken->older = pool->newest;
     pool->newest = taken;
     return taken + 1;

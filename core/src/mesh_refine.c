@@ -193,20 +193,20 @@ hj_status hj_mesh_refine(hj_mesh *mesh, hj_mesh **out, hj_error *err)
     return status;
 }
 
-/* Halve a face, then the longest edge of each cell on it, and so on. `stack` has room for all. */
-static void halve_with_closure(const hj_mesh *mesh, hj_id face, bool *halved, hj_id *stack)
+static hj_id longest_face(const hj_mesh *mesh, size_t cell)
 {
-    size_t count = 0;
-    if (!halved[face]) stack[count++] = face;
-    for (halved[face] = true; count > 0;) {
-        const hj_id *cells = mesh->info.faces[stack[--count]].cells;
-        for (int side = 0; side < 2 && cells[side] != HJ_NONE; side++) {
-            const hj_id *corner = mesh->cells.corners + 3 * (size_t)cells[side];
-            const size_t k = apex_of(&mesh->cells, corner);
-            const hj_id longest = hj_mesh_face(mesh, corner[(k + 1) % 3], corner[(k + 2) % 3]);
-            if (!halved[longest]) stack[count++] = longest;
-            halved[longest] = true;
-        }
+    const hj_id *corner = mesh->cells.corners + 3 * cell;
+    const size_t k = apex_of(&mesh->cells, corner);
+    return hj_mesh_face(mesh, corner[(k + 1) % 3], corner[(k + 2) % 3]);
+}
+
+/* Halve a cell's longest edge, then that of the cell beyond it, and so on. */
+static void halve_with_closure(const hj_mesh *mesh, hj_id cell, bool *halved)
+{
+    for (hj_id face; cell != HJ_NONE && !halved[face = longest_face(mesh, cell)];) {
+        const hj_id *cells = mesh->info.faces[face].cells;
+        halved[face] = true;
+        cell = cells[cells[0] == cell];
     }
 }
 
@@ -242,12 +242,8 @@ hj_status hj_mesh_refine_cells(const hj_mesh *mesh, const bool *marked, hj_mesh 
                        "use the mesh of a solution, u.mesh");
     hj_pool pool = {0};
     bool *halved = hj_pool_take(&pool, info->face_count, sizeof *halved);
-    hj_id *stack = hj_pool_take(&pool, info->face_count, sizeof *stack);
-    for (hj_id f = 0; f < info->face_count && info->dim == 2 && !pool.failed; f++) {
-        const hj_id *cells = info->faces[f].cells;
-        if (marked[cells[0]] || (cells[1] != HJ_NONE && marked[cells[1]]))
-            halve_with_closure(mesh, f, halved, stack);
-    }
+    for (hj_id cell = 0; cell < info->cell_count && info->dim == 2 && halved; cell++)
+        if (marked[cell]) halve_with_closure(mesh, cell, halved);
     const hj_status status =
         pool.failed ? hj_no_memory(err)
                     : refine_stored(&(plan){mesh, marked, .halved = halved}, &pool, out, err);

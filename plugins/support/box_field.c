@@ -1,11 +1,11 @@
 #include "box_field.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 typedef struct {
+    hj_pool pool;
     const hj_mesh *mesh;
-    double *values;
+    const double *values;
 } box_field;
 
 /* Interpolate one axis at a time; the bits of `slopes` name the axes to differentiate in. */
@@ -62,20 +62,17 @@ static double node(const void *state, size_t index, double *x)
 
 static void destroy(void *state)
 {
-    free(((box_field *)state)->values);
-    free(state);
+    hj_pool_release(&((box_field *)state)->pool);
 }
 
-hj_status box_field_create(hj_mesh *mesh, double *values, double time, hj_field **out,
-                           hj_error *err)
+hj_status box_field_create(hj_mesh *mesh, hj_pool *pool, const double *values, double time,
+                           hj_field **out, hj_error *err)
 {
     static const hj_field_ops ops = {sizeof ops, eval, node, .destroy = destroy};
-    box_field *u = malloc(sizeof *u);
-    if (!u) {
-        free(values);
-        return hj_no_memory(err);
-    }
-    *u = (box_field){mesh, values};
+    box_field *u = hj_pool_take(pool, 1, sizeof *u);
+    if (!u) return hj_no_memory(err);
+    *u = (box_field){*pool, mesh, values};
+    *pool = (hj_pool){0};
     const hj_field_info info = {sizeof info, mesh, 1, true, hj_mesh_describe(mesh)->vertex_count,
                                 time};
     return hj_field_create(&info, &ops, u, out, err);

@@ -5,9 +5,10 @@
 #include <hjlab.h>
 
 /** Where an infinite value has any weight, the field is infinite.
- *  @param values  one per vertex, from malloc; taken over, on failure too */
-hj_status box_field_create(hj_mesh *mesh, double *values, double time, hj_field **out,
-                           hj_error *err);
+ *  @param values  one per vertex, in `pool`, whose memory the field takes over; release the pool
+ * anyway */
+hj_status box_field_create(hj_mesh *mesh, hj_pool *pool, const double *values, double time,
+                           hj_field **out, hj_error *err);
 
 /** Fill point i of a jet from the values at a box's corners, which are numbered by a bit per axis.
  *  @param shares  how far across the box the point is, per axis

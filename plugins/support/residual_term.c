@@ -221,7 +221,8 @@ static hj_status measure_scales(residual_term *r, double *sizes, hj_error *err)
     if (counted > 0) r->mean.slope /= counted, r->mean.speed /= counted, r->size /= counted;
     /* The guide may be flat but for its boundary layers. */
     const double overall = 0.1 * range_of(values, r->info->vertex_count) / r->info->extent;
-    if (r->mean.slope < overall) r->mean.slope = overall, r->size = fmax(r->size, overall * r->mean.speed);
+    if (r->mean.slope < overall)
+        r->mean.slope = overall, r->size = fmax(r->size, overall * r->mean.speed);
     if (r->mean.slope == 0) r->mean.slope = 1;
     if (r->size == 0) r->size = misfit > 0 ? misfit : 1;
     if (r->mean.speed == 0) r->mean.speed = r->size / r->mean.slope;

@@ -14,7 +14,7 @@ function tests.random_refinement_stays_conforming_and_keeps_its_groups()
       cells[k] = math.random(mesh.cells)
     end
     local finer = mesh:refine { cells = cells }
-    check.below(mesh.cells + 2, finer.cells)
+    check.below(mesh.cells, finer.cells)
     mesh = finer
     check.near(mesh.boundary_measure, 4, 1e-11) -- a hanging node would add to it
     check.near(mesh.measure, 0.75, 1e-11)

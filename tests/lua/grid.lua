@@ -44,6 +44,7 @@ function tests.orientations()
   lu.assertEquals(corners(load("4,5.25,6000\n1.5,2,-3\n", { from = { 0, 1 }, to = { 1, 0 } })), VALUES)
   lu.assertEquals(corners(load("1.5,4\n2,5.25\n-3,6000\n", { layout = "xy" })), VALUES)
   lu.assertEquals(corners(load "lon,lat,v\n1,1,6000\n0,0,1.5\n0.5,0,2\n1,0,-3\n0,1,4\n0.5,1,5.25\n"), VALUES)
+  lu.assertEquals(corners(load "v,Y (m),x\n6000,1,1\n1.5,0,0\n2,0,0.5\n-3,0,1\n4,1,0\n5.25,1,0.5\n"), VALUES)
   lu.assertEquals(load("1\n3\n7\n", { from = 2, to = 4 })(3.5), 5)
   lu.assertEquals(load "depth,speed\n0,1\n1,3\n5,7\n"(2), 4)
 end
@@ -56,6 +57,9 @@ function tests.doubtful_and_broken_tables_are_refused()
     ["'1.500' may be decimal or for thousands"] = "1.500;2\n3;4\n",
     ["may be a header or data; give skip = 1 or 0"] = "0,1,2\n" .. PLAIN,
     ["not the points of a whole grid"] = "x,y,v\n0,0,1\n1,0,1\n2,0,1\n0,1,1\n1,1,1\n2,1,1\n0,2,1\n",
+    ["line 1, field 1: '#REF!'"] = "#REF!,2\n3,4\n5,6\n",
+    ["line 1, field 1: ''"] = ",2,3\n4,5,6\n7,8,9\n",
+    ["the header above it names 3"] = "x,y,v\n0,0,\n1,0,\n",
     ["no numbers"] = "a,b\nc,d\n",
     ["at least two values"] = "7\n",
     ["the file is empty"] = "",

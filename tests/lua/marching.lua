@@ -29,13 +29,16 @@ end
 
 function tests.a_point_source_at_second_order()
   check.below(hj.solve(layered { 0.5, 0.5 }, check.box(1024), marching):error "nodal", 1e-6)
-  for _ = 1, 4 do
+  local mean = 0 -- the constant depends on where in its cell the source is
+  for _ = 1, 6 do
     local problem = layered { check.uniform(0.2, 0.8), check.uniform(0.2, 0.5) }
     local order, last = check.order(problem, function(n) return check.box(n * n // 8) end, marching, "nodal", 24)
-    check.below(1.7, order / 2, "1.7, against the order,")
-    check.below(last, 2e-5)
+    mean = mean + order / 2 / 6
+    check.below(last, 1e-5)
     check.near(check.order(problem, check.box, first_order, "nodal", 100), 1, 0.15)
   end
+  check.near(mean, 2, 0.2)
+  check.near(check.order(layered { 0.5, 0.5 }, check.box, marching, "nodal", 128), 2, 0.05)
   lu.assertEquals(check.said(), "")
 end
 

@@ -1,9 +1,19 @@
--- Every scenario runs as shipped, without a warning, and prints figures that are right.
+-- Every scenario runs as shipped, and prints figures that are right.
 local check = require "check"
 local lu = require "luaunit"
 
 -- Per scenario: a pattern in its output, and the interval for the number that it captures.
+-- Only those that show a method failing may say anything on standard error.
 local EXPECTED = {
+  transport = { "L1: J = (%S+),", 0.4467952, 0.4467953, warns = "far from the viscosity solution" },
+  transport_shock = { "100 cells: J = (%S+)", 0.0629809, 0.062981 },
+  eikonal_1d = { "19 cells: J / h = (%S+),", 0.9999, 1.0001 },
+  quadratic_1d = { "\n +160 +(%S+)", 9.5e-3, 1.02e-2 },
+  degenerate_1d = { "Linf error (%S+)", 6e-4, 7e-4 },
+  burgers = { "from (%S+) to", -1.5, -1.48, warns = "viscosity solution" },
+  minimizers = { "irls +(%S+)", 0.129, 0.131 },
+  adaptive = { "Linf error (%S+)", 1e-4, 4e-3 },
+  seismic = { "x = 12 km: (%S+) s", 2, 4 },
   pentagon = { "Linf error +(%S+)", 1e-3, 8e-3 },
   pentagon_aligned = { "Linf error (%S+)", 0, 1e-9 },
   l_shape = { "Linf (%S+),", 1e-3, 2e-2 },
@@ -16,7 +26,7 @@ for name in select(2, check.shell(("ls '%s/scenarios'"):format(check.root))):gma
   tests[name] = function()
     local pattern, low, high = table.unpack(EXPECTED[name] or error "say what this scenario should print")
     local status, output, errors = check.hjlab(("run '%s/scenarios/%s.lua' --out out"):format(check.root, name))
-    lu.assertEquals({ status, errors }, { 0, "" })
+    lu.assertEquals({ status, EXPECTED[name].warns and errors:match(EXPECTED[name].warns) or errors }, { 0, EXPECTED[name].warns or "" })
     check.near(tonumber(output:match(pattern)), (low + high) / 2, (high - low) / 2, output)
     lu.assertStrContains(output, "wrote ")
     for path in output:gmatch "wrote (%S+)" do

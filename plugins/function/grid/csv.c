@@ -17,6 +17,7 @@ typedef struct {
     size_t count;
     char separator; /* ' ' for any run of blanks */
     char decimal;
+    const line *header; /* with a name per column */
     locale_t locale;
 } table;
 
@@ -77,6 +78,13 @@ static double parse(const table *t, field f, char decimal)
     return used && !*end && isfinite(value) ? value : NAN;
 }
 
+/* A spreadsheet's errors, such as #REF! and #N/A, are not comments. */
+static bool is_comment(const char *text)
+{
+    const size_t capitals = *text == '#' ? strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") : 0;
+    return *text == '#' && !(capitals && text[1 + capitals] && strchr("!?/", text[1 + capitals]));
+}
+
 static hj_status split_lines(char *text, size_t size, int skip, hj_pool *pool, table *t,
                              hj_error *err)
 {
@@ -91,7 +99,7 @@ static hj_status split_lines(char *text, size_t size, int skip, hj_pool *pool, t
         next = *next == '\n' ? next + 1 : *end ? end + 1 : end;
         *end = '\0';
         const char *first = text + strspn(text, " \t,;\"\x1a");
-        if (*first && *first != '#' && (skip < 0 || number > (size_t)skip))
+        if (*first && !is_comment(first) && (skip < 0 || number > (size_t)skip))
             t->lines[t->count++] = (line){text, number};
         text = next;
     }
@@ -126,10 +134,11 @@ static census examine(const table *t, const line *l)
     field f;
     for (const char *cursor = l->text; next_field(&cursor, t->separator, &f); c.fields++) {
         const double value = fmin(parse(t, f, '.'), parse(t, f, ','));
-        c.open_corner = c.open_corner || (c.fields == 0 && f.length == 0);
+        if (c.fields == 0 && f.length == 0) c.open_corner = true;
+        else if (value != (double)(c.fields - c.open_corner) ||
+                 strspn(f.text, "0123456789") != f.length)
+            c.counts_up = false;
         if (!isnan(value)) c.numbers++;
-        c.counts_up = c.counts_up && value == (double)c.fields && !memchr(f.text, '.', f.length) &&
-                      !memchr(f.text, ',', f.length);
     }
     return c;
 }
@@ -156,25 +165,53 @@ static hj_status find_decimal(table *t, hj_error *err)
                    doubtful->number, (int)example.length, example.text);
 }
 
-/* Drop titles and headers. Returns whether the first column is an index, under an empty corner. */
-static hj_status skip_headers(table *t, array *out, bool *indexed, hj_error *err)
+/* Drop titles and headers. The first column is an index if the header has nothing above it. */
+static hj_status skip_headers(table *t, bool *indexed, hj_error *err)
 {
     const size_t width = examine(t, &t->lines[t->count / 2]).fields;
+    census above = {0};
     for (; t->count > 0; t->lines++, t->count--) {
         const census c = examine(t, t->lines);
-        if (c.counts_up && c.fields > 1 && !out->named_columns)
+        const bool counted = c.counts_up && c.fields > 1 && !t->header;
+        if (counted && !c.open_corner)
             return hj_fail(
                 err, HJ_ERR_ARG,
                 "line %zu, which counts 0, 1, ..., may be a header or data; give skip = %zu or %zu",
                 t->lines->number, t->lines->number, t->lines->number - 1);
-        const bool header = c.open_corner
-                                ? !out->named_columns
-                                : c.numbers == 0 || (c.numbers < c.fields && c.fields != width);
-        if (!header) return HJ_OK;
-        *indexed = c.open_corner;
-        out->named_columns = c.fields == width;
+        if (!counted && c.numbers > 0 && (c.numbers == c.fields || c.fields == width)) {
+            if (above.fields <= width || t->separator == ' ') return HJ_OK;
+            return hj_fail(err, HJ_ERR_ARG,
+                           "line %zu has %zu fields, but the header above it names %zu; if that is "
+                           "a title, give skip = %zu",
+                           t->lines->number, width, above.fields, t->lines->number - 1);
+        }
+        above = c;
+        *indexed = c.open_corner && c.fields == width;
+        t->header = c.fields == width ? t->lines : NULL;
     }
     return hj_fail(err, HJ_ERR_ARG, "it has no numbers");
+}
+
+/* Columns named x, y and z go first, in that order, wherever they stand. */
+static void sort_columns(const table *t, size_t first_column, size_t width, double *values)
+{
+    for (size_t axis = 0, places[HJ_MAX_DIM + 1] = {0, 1, 2, 3, 4}; axis < 3 && axis + 1 < width;
+         axis++) {
+        size_t column = 0, found = SIZE_MAX;
+        field f;
+        for (const char *cursor = t->header->text; next_field(&cursor, t->separator, &f); column++)
+            if (f.length && (*f.text | 0x20) == "xyz"[axis] &&
+                (f.length == 1 || strchr(" ([_", f.text[1])))
+                found = column - first_column;
+        size_t from = axis;
+        while (from < width && places[from] != found) from++;
+        if (from == width) return;
+        places[from] = places[axis];
+        for (double *row = values; row < values + t->count * width; row += width) {
+            const double moved = row[from];
+            row[from] = row[axis], row[axis] = moved;
+        }
+    }
 }
 
 static hj_status read_rows(const table *t, size_t first_column, hj_pool *pool, array *out,
@@ -206,6 +243,9 @@ static hj_status read_rows(const table *t, size_t first_column, hj_pool *pool, a
                                f.text);
         }
     }
+    out->named_columns = t->header != NULL;
+    if (t->header && width - first_column <= HJ_MAX_DIM + 1)
+        sort_columns(t, first_column, width - first_column, out->values);
     if (t->count > 1) out->shape[out->rank++] = t->count;
     if (width - first_column > 1) out->shape[out->rank++] = width - first_column;
     return HJ_OK;
@@ -215,7 +255,7 @@ static hj_status read_table(table *t, int skip, hj_pool *pool, array *out, hj_er
 {
     t->separator = find_separator(t);
     bool indexed = false;
-    if (skip < 0) HJ_TRY(skip_headers(t, out, &indexed, err));
+    if (skip < 0) HJ_TRY(skip_headers(t, &indexed, err));
     if (!t->decimal) HJ_TRY(find_decimal(t, err));
     return read_rows(t, indexed, pool, out, err);
 }

@@ -7,7 +7,7 @@
 #include "box_field.h"
 #include "march.h"
 
-#include <stdlib.h>
+enum { LOOK_AHEAD = 4 };
 
 typedef struct {
     march m;
@@ -48,7 +48,8 @@ typedef struct {
     size_t node;
 } upwind;
 
-static inline upwind look_upwind(const marcher *s, int order, size_t node, size_t index, int axis)
+static inline void look_upwind(const marcher *s, int order, size_t node, size_t index, int axis,
+                               upwind *u)
 {
     const double *at = s->m.values + node;
     const ptrdiff_t stride = (ptrdiff_t)s->strides[axis];
@@ -56,12 +57,13 @@ static inline upwind look_upwind(const marcher *s, int order, size_t node, size_
                  after = index + 1 < s->sizes[axis] ? at[stride] : INFINITY;
     const bool back = before <= after;
     const ptrdiff_t step = back ? -stride : stride;
-    upwind u = {1, back ? 1 : -1, {back ? before : after}, (size_t)((ptrdiff_t)node + step)};
-    if (!(u.values[0] < *at)) u.count = 0;
-    else if (order == 2 && (back ? index > 1 : index + 2 < s->sizes[axis]) &&
-             at[2 * step] <= u.values[0])
-        u.values[u.count++] = at[2 * step];
-    return u;
+    u->sign = back ? 1 : -1;
+    u->values[0] = back ? before : after;
+    u->node = (size_t)((ptrdiff_t)node + step);
+    u->count = u->values[0] < *at;
+    if (u->count && order == 2 && (back ? index > 1 : index + 2 < s->sizes[axis]) &&
+        at[2 * step] <= u->values[0])
+        u->values[u->count++] = at[2 * step];
 }
 
 static inline double plain_value(const marcher *s, int dim, const upwind *up, double slowness)
@@ -87,7 +89,8 @@ typedef struct {
 static inline double tau_at(const marcher *s, const cone *c, double value, double more)
 {
     const double square = c->square + more;
-    return square > 1e-8 * s->steps[0] * s->steps[0] ? (value - c->source->value) / sqrt(square) : c->slowness;
+    return square > 1e-8 * s->steps[0] * s->steps[0] ? (value - c->source->value) / sqrt(square)
+                                                     : c->slowness;
 }
 
 /* What a move along an axis adds to the squared distance. */
@@ -98,7 +101,8 @@ static inline double moved_by(const cone *c, int axis, double length)
 
 /* Where rays run along an axis, no neighbour across it is upwind. Yet u has a slope of order h / D
  * across it, and to take that as 0 costs half an order. It is found a step upwind instead. */
-static double slope_across(const marcher *s, const cone *c, const upwind *along, int along_axis, size_t index, int axis)
+static double slope_across(const marcher *s, const cone *c, const upwind *along, int along_axis,
+                           size_t index, int axis)
 {
     const double *at = s->m.values + along->node, step = s->steps[axis], distance = sqrt(c->square);
     const double back = moved_by(c, along_axis, -along->sign * s->steps[along_axis]);
@@ -107,12 +111,14 @@ static double slope_across(const marcher *s, const cone *c, const upwind *along,
     if (index > 0 && index + 1 < s->sizes[axis])
         change = tau_at(s, c, at[s->strides[axis]], back + moved_by(c, axis, step)) -
                  tau_at(s, c, *(at - s->strides[axis]), back + moved_by(c, axis, -step));
-    const double slope = tau * c->offset[axis] / distance + (isfinite(change) ? distance * change / (2 * step) : 0);
-    return fabs(slope) * distance < tau * step ? slope : 0; /* a larger one belongs to a kink, or a wall */
+    const double slope =
+        tau * c->offset[axis] / distance + (isfinite(change) ? distance * change / (2 * step) : 0);
+    return fabs(slope) * distance < tau * step ? slope
+                                               : 0; /* a larger one belongs to a kink, or a wall */
 }
 
-static inline double factored_value(const marcher *s, int dim, const upwind *up, int lowest, const size_t *index,
-                                    hj_id origin, double slowness)
+static inline double factored_value(const marcher *s, int dim, const upwind *up, int lowest,
+                                    const size_t *index, hj_id origin, double slowness)
 {
     cone c = {&s->m.problem->sources[origin], .slowness = s->m.source_slowness[origin]};
     for (int d = 0; d < dim; d++) {
@@ -130,7 +136,8 @@ static inline double factored_value(const marcher *s, int dim, const upwind *up,
         }
         double tau[2] = {0, 0};
         for (int k = 0; k < up[d].count; k++)
-            tau[k] = tau_at(s, &c, up[d].values[k], moved_by(&c, d, -up[d].sign * (k + 1) * s->steps[d]));
+            tau[k] = tau_at(s, &c, up[d].values[k],
+                            moved_by(&c, d, -up[d].sign * (k + 1) * s->steps[d]));
         const double weight = distance * s->rates[d], second = up[d].count == 2;
         const double a = (1 + second / 2) * weight + up[d].sign * c.offset[d] * inverse;
         if (!(a > 0)) return NAN;
@@ -139,21 +146,40 @@ static inline double factored_value(const marcher *s, int dim, const upwind *up,
     return count ? c.source->value + distance * solve_upwind(terms, count, slowness) : NAN;
 }
 
-static inline void update(marcher *s, int dim, int order, size_t node, const size_t *index)
+__attribute__((always_inline)) static inline void update(marcher *s, int dim, int order,
+                                                         size_t node, const size_t *index)
 {
     march *m = &s->m;
     upwind up[3];
     int lowest = 0;
     for (int d = 0; d < dim; d++) {
-        up[d] = look_upwind(s, order, node, index[d], d);
+        look_upwind(s, order, node, index[d], d, &up[d]);
         if (up[d].values[0] < up[lowest].values[0]) lowest = d;
     }
     const hj_id origin = m->origins ? m->origins[up[lowest].node] : HJ_NONE;
-    double value =
-        origin == HJ_NONE ? NAN : factored_value(s, dim, up, lowest, index, origin, m->slowness[node]);
+    double value = origin == HJ_NONE
+                       ? NAN
+                       : factored_value(s, dim, up, lowest, index, origin, m->slowness[node]);
     /* Where the speed jumps tau is not smooth, and the result may even be below its neighbours. */
     if (!(value >= up[lowest].values[0])) value = plain_value(s, dim, up, m->slowness[node]);
     march_set(m, node, value, origin, order == 2 || origin != HJ_NONE);
+}
+
+/* A front is spread over the whole array, so nearly every node would wait for memory. */
+__attribute__((always_inline)) static inline void prefetch_round(const marcher *s, int dim,
+                                                                 hj_id node)
+{
+    const march *m = &s->m;
+    for (int d = 1; d < dim && node != HJ_NONE; d++)
+        for (size_t k = 0; k < 5; k++) {
+            const size_t other = node + k * s->strides[d] - 2 * s->strides[d];
+            if (other >= m->count) continue;
+            __builtin_prefetch(m->values + other);
+            if (k == 0 || k == 4) continue;
+            __builtin_prefetch(m->slowness + other);
+            __builtin_prefetch(m->flags + other);
+            if (m->origins) __builtin_prefetch(m->origins + other);
+        }
 }
 
 /* Inlined with constant `dim` and `order`, so that each case gets loops of its own. */
@@ -161,6 +187,7 @@ __attribute__((always_inline)) static inline void empty_bucket(marcher *s, int d
 {
     for (hj_id node; (node = march_next(&s->m)) != HJ_NONE;) {
         size_t index[3];
+        prefetch_round(s, dim, queue_peek(&s->m.queue, LOOK_AHEAD));
         hj_id rest = node;
         for (int d = 0; d < dim - 1; d++, rest /= (hj_id)s->sizes[d - 1])
             index[d] = rest % (hj_id)s->sizes[d];
@@ -222,17 +249,18 @@ hj_status march_on_box(const hj_problem *problem, hj_mesh *mesh, int order, bool
     hj_hamiltonian *h;
     HJ_TRY(hj_hamiltonian_open(problem->hamiltonian,
                                &(hj_scope){sizeof(hj_scope), mesh, .role = "H"}, &h, err));
+    hj_pool kept = {0};
     marcher s = {{problem, mesh, h, info->vertex_count,
-                  .values = malloc(info->vertex_count * sizeof(double))},
+                  .values = hj_pool_take(&kept, info->vertex_count, sizeof(double))},
                  info->dim,
                  .order = order};
     hj_pool pool = {0};
-    const hj_status status = prepare_and_run(&s, factored, &pool, err);
+    hj_status status = prepare_and_run(&s, factored, &pool, err);
     if (status == HJ_OK) march_report(&s.m, stats);
     queue_release(&s.m.queue);
     hj_pool_release(&pool);
     hj_hamiltonian_close(h);
-    if (status == HJ_OK) return box_field_create(mesh, s.m.values, 0, out, err);
-    free(s.m.values);
+    if (status == HJ_OK) status = box_field_create(mesh, &kept, s.m.values, 0, out, err);
+    hj_pool_release(&kept);
     return status;
 }

@@ -56,6 +56,12 @@ static inline void queue_push(queue *q, hj_id node, double value)
     q->in_ring++;
 }
 
+static inline hj_id queue_peek(const queue *q, size_t ahead)
+{
+    const bucket *b = &q->ring[q->current];
+    return q->taken + ahead < b->count ? b->nodes[q->taken + ahead] : HJ_NONE;
+}
+
 /** The next node of the current bucket, or HJ_NONE. */
 static inline hj_id queue_pop(queue *q)
 {

@@ -80,9 +80,10 @@ static hj_status check_isotropy(points *b, const double *slowness, hj_error *err
     for (size_t i = 0; i < b->count; i++) {
         double size = 0;
         for (int d = 0; d < b->info->dim; d++) size += fabs(b->p[d][i] * b->dp[d][i]);
-        const bool fits = isinf(slowness[i]) ? size == 0 : slowness[i] == 0 ? b->value[i] > 0 : fabs(b->value[i]) <= 1e-8 * size;
- if (!fits)
-            return refuse(b, i, "depends on u or on the direction of p", err);
+        const bool fits = isinf(slowness[i]) ? size == 0
+                          : slowness[i] == 0 ? b->value[i] > 0
+                                             : fabs(b->value[i]) <= 1e-8 * size;
+        if (!fits) return refuse(b, i, "depends on u or on the direction of p", err);
     }
     return HJ_OK;
 }
@@ -114,9 +115,18 @@ static hj_status find_chunk(const void *context, size_t first, size_t count, hj_
     const job *j = context;
     points b;
     b.h = j->h, b.info = hj_mesh_describe(j->mesh), b.count = count;
-    for (size_t i = 0; i < count; i++) {
-        double x[HJ_MAX_DIM] = {0};
-        hj_mesh_vertex(j->mesh, (first + i) * j->stride, x);
+    /* Along a row of a uniform box only x changes, which is far cheaper than asking the mesh. */
+    const hj_grid *grid =
+        j->stride == 1 && b.info->grid && !b.info->grid->nodes[0] ? b.info->grid : NULL;
+    double x[HJ_MAX_DIM] = {0};
+    for (size_t i = 0, column = grid ? first % (grid->cells[0] + 1) : 0; i < count; i++, column++) {
+        if (grid && i > 0 && column < grid->cells[0]) {
+            x[0] = grid->from[0] +
+                   (grid->to[0] - grid->from[0]) * ((double)column / (double)grid->cells[0]);
+        } else {
+            hj_mesh_vertex(j->mesh, (first + i) * j->stride, x);
+            if (grid && column > grid->cells[0]) column = 0;
+        }
         for (int d = 0; d < HJ_MAX_DIM; d++) b.x[d][i] = x[d];
     }
     HJ_TRY(find_at(&b, j->out + first, err));

@@ -116,7 +116,8 @@ static bool leave_ridge(const walker *w, const heading *here, point *next)
     heading there;
     hj_error ignored;
     if (!search_round(w, &wide, next) || look(w, *next, &there, &ignored) != HJ_OK) return false;
-    return !(cosine(there.way, here->way) > 0.985) && cosine(there.way, moved(*next, w->at, -1)) > 0.96;
+    return !(cosine(there.way, here->way) > 0.985) &&
+           cosine(there.way, moved(*next, w->at, -1)) > 0.96;
 }
 
 static bool arrives_at(walker *w, point end)

@@ -1,0 +1,20 @@
+-- Every Lua block in the README and the manual runs.
+local check = require "check"
+local lu = require "luaunit"
+
+local tests = {}
+
+check.shell(("cp '%s/scenarios/data/velocity.csv' ."):format(check.root))
+for page in select(2, check.shell(("cd '%s' && ls README.md docs/*.md"):format(check.root))):gmatch "%S+" do
+  local number = 0
+  for code in check.read(check.root .. "/" .. page):gmatch "```lua\n(.-)```" do
+    number = number + 1
+    tests[("%s block %d"):format(page, number)] = function()
+      check.write("block.lua", 'local hj = require "hjlab"\n' .. code)
+      local status, _, errors = check.hjlab "run block.lua"
+      lu.assertEquals({ status, errors }, { 0, "" })
+    end
+  end
+end
+
+check.run(tests)
