@@ -1,5 +1,5 @@
 # Code that several plugins share. It is static, so each plugin takes only what it uses.
-file(GLOB support CONFIGURE_DEPENDS support/*.c support/gmsh/*.c)
+file(GLOB support CONFIGURE_DEPENDS support/*.c support/*/*.c)
 list(FILTER support EXCLUDE REGEX "/gmsh/child\\.c$")
 add_library(hjlab_support STATIC ${support})
 target_include_directories(hjlab_support PUBLIC support)

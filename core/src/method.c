@@ -1,4 +1,4 @@
-/* Calling methods, estimators and path followers. */
+/* Calling methods, and the plugins that examine their solutions. */
 #include "internal.h"
 
 #include <math.h>
@@ -86,6 +86,34 @@ hj_status hj_solve(const hj_problem *problem, hj_mesh *mesh, const hj_object *me
                 hj_object_label(method), hj_record_get(stats, "iterations"));
     }
     return status;
+}
+
+hj_status hj_solve_observed(const hj_problem *problem, hj_mesh *mesh, const hj_object *method,
+                            const hj_observer *observer, hj_field **out, hj_record *stats,
+                            hj_error *err)
+{
+    *out = NULL;
+    hj_observer whole;
+    hj_sized_copy(&whole, sizeof whole, observer);
+    if (problem->equation != HJ_EVOLUTION)
+        return hj_fail(err, HJ_ERR_ARG, "only an evolution has snapshots");
+    for (size_t i = 0; i < whole.count; i++)
+        if (!(whole.times[i] >= 0 && whole.times[i] <= problem->time) ||
+            (i > 0 && whole.times[i] <= whole.times[i - 1]))
+            return hj_fail(err, HJ_ERR_ARG,
+                           "times must increase from 0 to the end, %g; but times[%zu] is %g",
+                           problem->time, i + 1, whole.times[i]);
+    hj_problem observed = *problem;
+    observed.observer = &whole;
+    return hj_solve(&observed, mesh, method, out, stats, err);
+}
+
+hj_status hj_transform(const hj_object *transform, const hj_problem *problem, hj_field *u,
+                       hj_field **out, hj_error *err)
+{
+    *out = NULL;
+    HJ_OPS(transform, transform, ops.apply, err);
+    return ops.apply(hj_object_config(transform), problem, u, out, err);
 }
 
 hj_status hj_estimate(const hj_object *estimator, const hj_problem *problem, const hj_field *u,

@@ -7,6 +7,7 @@ local hj = {
   version = native.version,
   params = params.read,
   solve = native.solve,
+  series = require "hjlab.snapshots".series,
   adapt = require "hjlab.adapt",
   grid = function(options)
     return native.constructor("function", "grid")(options)

@@ -3,6 +3,7 @@
 --- The function is not called with stand-ins for numbers: Lua would hide `x == 0`, `t[x]`, `type(x)`
 --- and side effects from them, and the trace would be silently wrong. Its bytecode is interpreted
 --- instead (trace/machine.lua), so everything it does is seen, and nothing it does takes effect.
+local bounds = require "hjlab.trace.bounds"
 local derive = require "hjlab.trace.derive"
 local graphs = require "hjlab.trace.graph"
 local machine = require "hjlab.trace.machine"
@@ -72,14 +73,38 @@ local function compare_with_calls(f, result, ranges)
   end
 end
 
+--- H at the centre of a box of p, then the least and the greatest of each dH/dp over it. The box's
+--- other corner comes after the parameters.
+---@param graph hjlab.Graph
+---@param slopes hjlab.Number[] H, dH/du and dH/dp
+---@param dim integer
+---@return hjlab.Tape
+local function make_bounds_tape(graph, slopes, dim)
+  local centre, box, inputs = {}, {}, #graph.inputs
+  for d = 1, dim do
+    local p, other = graph.inputs[dim + 1 + d], graph.inputs[inputs - dim + d]
+    local mean = graph:apply("mul", graph:apply("add", p, other), 0.5)
+    centre[p], box[p] = { mean, mean }, { graph:apply("min", p, other), graph:apply("max", p, other) }
+  end
+  local results = { bounds.of(graph, { slopes[1] }, centre)[1][1] }
+  local ranges, singular = bounds.of(graph, { table.unpack(slopes, 3) }, box)
+  for d = 1, dim do
+    results[1 + d], results[1 + dim + d] = table.unpack(ranges[d])
+  end
+  local made = tape.make(results, inputs, graph.count)
+  made.singular = singular
+  return made
+end
+
 ---@param f function
 ---@param hamiltonian boolean
 ---@param dim integer
 ---@param ranges number[][] per parameter
----@return hjlab.Tape[] # for the requests VALUE, SLOPES and CURVATURE of pointwise.h
-local function make_tapes(f, hamiltonian, dim, ranges)
-  local graph = graphs.new(#ranges)
-  local result = machine.run(graph, f, graph.inputs)
+---@param timed boolean
+---@return hjlab.Tape[] # for the requests of pointwise.h
+local function make_tapes(f, hamiltonian, dim, ranges, timed)
+  local graph = graphs.new(#ranges + dim)
+  local result = machine.run(graph, f, { table.unpack(graph.inputs, 1, #ranges) })
   compare_with_calls(f, result, ranges)
 
   local primal = graph.count
@@ -97,6 +122,10 @@ local function make_tapes(f, hamiltonian, dim, ranges)
   local tapes = {}
   for request, results in ipairs { { result }, slopes, curvature } do
     tapes[request] = tape.make(results, #ranges, primal)
+  end
+  if hamiltonian and timed then -- if they are too many, dH/dp is sampled instead
+    local made, bounds_tape = pcall(make_bounds_tape, graph, slopes, dim)
+    tapes[#tapes + 1] = made and bounds_tape or nil
   end
   return tapes
 end
@@ -117,7 +146,7 @@ function trace.compile(f, role, hamiltonian, lower, upper, final_time)
     local is_time = k > (hamiltonian and 2 * dim + 1 or dim)
     ranges[k] = k <= dim and { lower[k], upper[k] } or is_time and { 0, final_time } or { -2, 2 }
   end
-  local traced, result = pcall(make_tapes, f, hamiltonian, dim, ranges)
+  local traced, result = pcall(make_tapes, f, hamiltonian, dim, ranges, final_time > 0)
   if traced then
     return count, result
   end

@@ -62,6 +62,13 @@ hj_object *callback_push(lua_State *L, int index, bool hamiltonian);
 /** Give a mesh to the empty handle on top of the stack. */
 void mesh_adopt(lua_State *L, void **place, hj_mesh *mesh);
 
+/** Give a field to the empty handle on top of the stack; its problem is at the index `problem`. */
+void field_adopt(lua_State *L, void **place, hj_field *u, int problem);
+
+/** Push a handle with a new record; and push a record's entries as a table. */
+hj_record *record_push(lua_State *L);
+void push_record_table(lua_State *L, const hj_record *record);
+
 /** Write to the file named at index 2, with the options at index 3.
  *  @param writer  NULL to choose by the extension */
 int write_subject(lua_State *L, const hj_subject *subject, const char *writer);

@@ -9,6 +9,7 @@ static const char FUNCTIONS[] = "hjlab.functions";
 typedef struct {
     signature f;
     const tape *tapes[REQUESTS]; /* NULL if the function is not traced */
+    bool singular;
 } callback;
 
 void signature_push(const signature *f)
@@ -40,6 +41,11 @@ static int trace(lua_State *L)
     f->parameters = (int)lua_tointeger(L, -2);
     for (int k = 0; k < REQUESTS && lua_istable(L, 3); k++, lua_pop(L, 1))
         if (lua_rawgeti(L, 3, k + 1) == LUA_TTABLE) o->self->tapes[k] = tape_read(L, o->pool);
+    if (o->self->tapes[BOUNDS]) {
+        lua_rawgeti(L, 3, BOUNDS + 1);
+        lua_getfield(L, -1, "singular");
+        o->self->singular = lua_toboolean(L, -1);
+    }
     return 0;
 }
 
@@ -58,16 +64,42 @@ static hj_status open_callback(const void *config, const hj_scope *scope, hj_bin
     return HJ_OK;
 }
 
-static hj_status run(const callback *self, request wanted, const hj_phase *in,
-                     double *const *outputs, hj_error *err)
+static void list_inputs(int dim, const hj_phase *in, const double **inputs)
 {
-    const int dim = self->f.dim;
-    const double *inputs[MOST_INPUTS] = {0};
     for (int d = 0; d < dim; d++) {
         inputs[d] = in->at.x[d];
         inputs[dim + 1 + d] = in->p[d];
     }
     inputs[dim] = in->u;
+}
+
+static hj_bounds_quality bounds_quality(const void *state)
+{
+    const callback *self = state;
+    return !self->tapes[BOUNDS] ? HJ_BOUNDS_NONE
+           : self->singular     ? HJ_BOUNDS_SINGULAR
+                                : HJ_BOUNDS_SHARP;
+}
+
+static void eval_bounds(const void *state, const hj_phase *in, const double *const *other,
+                        double *value, double *const *low, double *const *high)
+{
+    const callback *self = state;
+    const int dim = self->f.dim;
+    const double *inputs[MOST_INPUTS] = {0};
+    double *outputs[1 + 2 * HJ_MAX_DIM] = {value};
+    list_inputs(dim, in, inputs);
+    for (int d = 0; d < dim; d++)
+        inputs[self->f.parameters + d] = other[d], outputs[1 + d] = low[d],
+                                    outputs[1 + dim + d] = high[d];
+    tape_run(self->tapes[BOUNDS], in->at.count, inputs, in->at.t, outputs);
+}
+
+static hj_status run(const callback *self, request wanted, const hj_phase *in,
+                     double *const *outputs, hj_error *err)
+{
+    const double *inputs[MOST_INPUTS] = {0};
+    list_inputs(self->f.dim, in, inputs);
     if (!self->tapes[wanted])
         return pointwise_run(&self->f, wanted, in->at.count, inputs, in->at.t, outputs, err);
     tape_run(self->tapes[wanted], in->at.count, inputs, in->at.t, outputs);
@@ -103,7 +135,9 @@ static const hj_function_ops function_ops = {sizeof function_ops, open_callback,
 static const hj_hamiltonian_ops hamiltonian_ops = {sizeof hamiltonian_ops, open_callback,
                                                    .eval = eval_hamiltonian};
 static const hj_hessian_ops hessian_ops = {eval_hessian};
-static const hj_extension extensions[] = {{HJ_HESSIAN, &hessian_ops}, {0}};
+static const hj_bounds_ops bounds_ops = {bounds_quality, eval_bounds};
+static const hj_extension extensions[] = {
+    {HJ_HESSIAN, &hessian_ops}, {HJ_BOUNDS, &bounds_ops}, {0}};
 
 static const hj_plugin descriptors[] = {
     {HJ_PLUGIN("function", "lua"), .config_size = sizeof(signature), .ops = &function_ops},

@@ -1,4 +1,4 @@
-/* Solving, and solutions in Lua. */
+/* Solutions in Lua. */
 #include "binding.h"
 
 #include <string.h>
@@ -16,9 +16,7 @@ static void release_record(void *pointer)
 const handle_type field_type = {"hjlab.solution", release_field};
 static const handle_type record_type = {"hjlab.record", release_record};
 
-static const char UNCONVERGED[] = "hjlab.unconverged";
-
-static hj_record *record_push(lua_State *L)
+hj_record *record_push(lua_State *L)
 {
     void **place = handle_push(L, &record_type);
     hj_record *record;
@@ -38,7 +36,7 @@ static void push_entry(lua_State *L, const hj_entry *entry)
     lua_pushnil(L);
 }
 
-static void push_record_table(lua_State *L, const hj_record *record)
+void push_record_table(lua_State *L, const hj_record *record)
 {
     lua_newtable(L);
     const hj_entry *entry;
@@ -48,55 +46,24 @@ static void push_record_table(lua_State *L, const hj_record *record)
     }
 }
 
-int native_solve(lua_State *L)
+void field_adopt(lua_State *L, void **place, hj_field *u, int problem)
 {
-    static const char usage[] = "hj.solve(problem, mesh, hj.method.NAME {})";
-    lua_settop(L, 3);
-    const hj_problem *problem = hj_object_config(object_check(L, 1, "problem", usage));
-    if (!luaL_testudata(L, 2, mesh_type.name)) object_check(L, 2, "mesh", usage);
-    hj_mesh *mesh = handle_check(L, 2, &mesh_type);
-    const hj_object *method = object_check(L, 3, "method", usage);
-    hj_record *stats = record_push(L);
-    void **place = handle_push(L, &field_type);
-
-    hj_field *u;
-    hj_error err;
-    hj_mesh_retain(mesh); /* a callback might close it */
-    const hj_status status = hj_solve(problem, mesh, method, &u, stats, &err);
-    hj_mesh_release(mesh);
     *place = u;
-    raise_unless_ok(L, status, &err);
-    if (hj_record_get(stats, "converged") == 0) {
-        lua_pushboolean(L, true);
-        lua_setfield(L, LUA_REGISTRYINDEX, UNCONVERGED);
-    }
-
+    const hj_field_info *info = hj_field_describe(u);
     lua_newtable(L);
-    lua_pushvalue(L, 1);
+    lua_pushvalue(L, problem);
     lua_setfield(L, -2, "problem");
-    push_record_table(L, stats);
+    lua_newtable(L);
     lua_setfield(L, -2, "stats");
-    lua_pushinteger(L, (lua_Integer)hj_field_describe(u)->node_count);
+    lua_pushinteger(L, (lua_Integer)info->node_count);
     lua_setfield(L, -2, "nodes");
+    lua_pushnumber(L, info->time);
+    lua_setfield(L, -2, "time");
     place = handle_push(L, &mesh_type);
-    mesh_adopt(L, place, hj_mesh_retain(hj_field_describe(u)->mesh));
+    mesh_adopt(L, place, hj_mesh_retain(info->mesh));
     lua_setfield(L, -2, "mesh");
     lua_setiuservalue(L, -2, 1);
-    collector_hint(L, 8 * (double)hj_field_describe(u)->node_count);
-    return 1;
-}
-
-int native_fail_to_converge(lua_State *L)
-{
-    hj_warn("%s", luaL_checkstring(L, 1));
-    lua_setfield(L, LUA_REGISTRYINDEX, UNCONVERGED);
-    return 0;
-}
-
-int native_unconverged(lua_State *L)
-{
-    lua_pushboolean(L, lua_getfield(L, LUA_REGISTRYINDEX, UNCONVERGED) != LUA_TNIL);
-    return 1;
+    collector_hint(L, 8 * (double)info->node_count);
 }
 
 static int probe(lua_State *L, bool slopes)
@@ -221,6 +188,40 @@ static int path(lua_State *L)
     return 1;
 }
 
+static int transform_with(lua_State *L, const hj_object *object)
+{
+    const hj_problem *problem = problem_of(L);
+    const int its_problem = lua_gettop(L);
+    void **place = handle_push(L, &field_type);
+    hj_field *result;
+    hj_error err;
+    raise_unless_ok(
+        L, hj_transform(object, problem, handle_check(L, 1, &field_type), &result, &err), &err);
+    field_adopt(L, place, result, its_problem);
+    return 1;
+}
+
+static int transform(lua_State *L)
+{
+    handle_check(L, 1, &field_type);
+    return transform_with(L, object_check(L, 2, "transform", "u:transform(hj.transform.NAME {})"));
+}
+
+static int transform_by_name(lua_State *L, const char *name)
+{
+    handle_check(L, 1, &field_type);
+    lua_settop(L, 2);
+    const hj_plugin *plugin;
+    hj_error err;
+    raise_unless_ok(L, hj_plugin_find("transform", name, &plugin, &err), &err);
+    return transform_with(L, object_push(L, plugin, 2));
+}
+
+static int slice(lua_State *L)
+{
+    return transform_by_name(L, "slice");
+}
+
 static int write_field(lua_State *L)
 {
     return write_subject(
@@ -255,6 +256,8 @@ void open_fields(lua_State *L)
                                        {"estimate", estimate},
                                        {"write", write_field},
                                        {"path", path},
+                                       {"transform", transform},
+                                       {"slice", slice},
                                        {"plot", plot_field},
                                        {"close", close_field},
                                        {"__tostring", field_text},

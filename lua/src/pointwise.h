@@ -20,6 +20,7 @@ typedef enum {
     VALUE,
     SLOPES,    /**< the value and first derivatives */
     CURVATURE, /**< a Hamiltonian's second derivatives in p alone; everything for a data function */
+    BOUNDS,    /**< as hj_bounds_ops; from a tape only */
     REQUESTS
 } request;
 

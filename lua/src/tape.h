@@ -7,7 +7,7 @@
 #include <lua.h>
 
 enum {
-    MOST_INPUTS = 2 * HJ_MAX_DIM + 2,
+    MOST_INPUTS = 3 * HJ_MAX_DIM + 2,
     MOST_OUTPUTS = 1 + HJ_MAX_DIM + HJ_MAX_PAIRS,
     MOST_REGISTERS = 512
 };

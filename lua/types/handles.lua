@@ -22,6 +22,8 @@
 ---@field mesh hjlab.Mesh
 ---@field problem hjlab.Object
 ---@field nodes integer
+---@field time number
+---@field write fun(self: hjlab.Solution, file: string, options: table?): string
 ---@field stats table<string, any>
 ---@field error fun(self: hjlab.Solution, norm: string, exact: any): number
 ---@field estimate fun(self: hjlab.Solution, estimator: hjlab.Object): table<string, any>

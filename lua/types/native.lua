@@ -32,8 +32,9 @@ function native.list(kind) end
 ---@param problem userdata
 ---@param mesh userdata
 ---@param method userdata
+---@param snapshots table?
 ---@return userdata
-function native.solve(problem, mesh, method) end
+function native.solve(problem, mesh, method, snapshots) end
 
 --- Whether any solve so far failed to converge.
 ---@return boolean

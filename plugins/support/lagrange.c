@@ -48,6 +48,16 @@ double shape_curvature(const shape *s, const simplex *cell, int axis, int other_
     return sum;
 }
 
+void shape_to_jet(const shape *s, const simplex *cell, int dim, const hj_jet *out, size_t i)
+{
+    out->value[i] = isfinite(s->value) ? s->value : INFINITY;
+    for (int d = 0; d < dim && out->order > 0; d++) {
+        out->gradient[d][i] = shape_slope(s, cell, d);
+        for (int c = 0; c <= d && out->order > 1; c++)
+            out->hessian[HJ_PAIR(c, d)][i] = shape_curvature(s, cell, c, d);
+    }
+}
+
 /* The number of a node on a vertex or an edge of a cell; HJ_NONE for one inside it. */
 static hj_id shared_node(const hj_mesh *mesh, const element *e, const hj_id *corners,
                          const int *index)
@@ -112,12 +122,11 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
     const element *e = &u->space.element;
     const int dim = e->dim == 1 ? 1 : 2;
     const simplex s = simplex_at(u->cells, cell);
-    const double *origin = u->cells->coordinates + (size_t)dim * s.corners[0];
+
     shape shapes[MOST_NODES], here = {0};
     for (size_t i = 0; i < at->count; i++) {
-        double point[3] = {1, 0, 0};
-        for (int m = 0; m <= dim; m++)
-            for (int d = 0; d < dim; d++) point[m] += s.gradients[m][d] * (at->x[d][i] - origin[d]);
+        double point[3];
+        simplex_coordinates(u->cells, &s, at, i, point);
         if (e->degree > 1 || i == 0) {
             element_shapes(e, point, shapes);
             here = shape_combine(shapes, e->width, u->space.nodes + e->width * cell, u->values,
@@ -126,12 +135,7 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
         if (e->degree == 1)
             here.value =
                 u->values[s.corners[0]] + here.first[1] * point[1] + here.first[2] * point[2];
-        out->value[i] = isfinite(here.value) ? here.value : INFINITY;
-        for (int d = 0; d < dim && out->order > 0; d++) {
-            out->gradient[d][i] = shape_slope(&here, &s, d);
-            for (int c = 0; c <= d && out->order > 1; c++)
-                out->hessian[HJ_PAIR(c, d)][i] = shape_curvature(&here, &s, c, d);
-        }
+        shape_to_jet(&here, &s, dim, out, i);
     }
 }
 

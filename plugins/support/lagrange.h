@@ -46,6 +46,9 @@ static inline double shape_slope(const shape *s, const simplex *cell, int axis)
 
 double shape_curvature(const shape *s, const simplex *cell, int axis, int other_axis);
 
+/** Fill point i of a jet. A value that is not finite becomes +infinity. */
+void shape_to_jet(const shape *s, const simplex *cell, int dim, const hj_jet *out, size_t i);
+
 /** The nodes of a mesh: the vertices, then degree - 1 on each edge, then those inside the cells. */
 typedef struct {
     element element;

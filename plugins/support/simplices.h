@@ -42,6 +42,16 @@ static inline double linear_in_simplex(const simplex *s, int dim, const double *
     return first + rise / (dim + 1);
 }
 
+/** The barycentric coordinates of point i of an array. */
+static inline void simplex_coordinates(const hj_cells *cells, const simplex *s, const hj_points *at,
+                                       size_t i, double out[3])
+{
+    const double *origin = cells->coordinates + (size_t)cells->dim * s->corners[0];
+    const double dx = at->x[0][i] - origin[0], dy = cells->dim == 2 ? at->x[1][i] - origin[1] : 0;
+    for (int m = 0; m < 3; m++)
+        out[m] = (m == 0) + s->gradients[m][0] * dx + s->gradients[m][1] * dy;
+}
+
 /** The longest edge. */
 double simplex_diameter(const simplex *s);
 

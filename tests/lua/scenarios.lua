@@ -1,9 +1,9 @@
--- Every scenario runs as shipped, and prints figures that are right.
+-- Every scenario runs, and prints figures that are right.
 local check = require "check"
 local lu = require "luaunit"
 
 -- Per scenario: a pattern in its output, and the interval for the number that it captures.
--- Only those that show a method failing may say anything on standard error.
+-- Only `warns` may appear on standard error. `with` makes a long one shorter.
 local EXPECTED = {
   transport = { "L1: J = (%S+),", 0.4467952, 0.4467953, warns = "far from the viscosity solution" },
   transport_shock = { "100 cells: J = (%S+)", 0.0629809, 0.062981 },
@@ -11,12 +11,17 @@ local EXPECTED = {
   quadratic_1d = { "\n +160 +(%S+)", 9.5e-3, 1.02e-2 },
   degenerate_1d = { "Linf error (%S+)", 6e-4, 7e-4 },
   burgers = { "from (%S+) to", -1.5, -1.48, warns = "viscosity solution" },
-  minimizers = { "irls +(%S+)", 0.129, 0.131 },
+  minimizers = { "\nirls +(%S+)", 0.129, 0.131 },
   adaptive = { "Linf error (%S+)", 1e-4, 4e-3 },
   seismic = { "x = 12 km: (%S+) s", 2, 4 },
   pentagon = { "Linf error +(%S+)", 1e-3, 8e-3 },
   pentagon_aligned = { "Linf error (%S+)", 0, 1e-9 },
   l_shape = { "Linf (%S+),", 1e-3, 2e-2 },
+  orders = { "\nldg.-3 +160 +%S+ +(%S+)", 3.9, 4.1 },
+  lax_friedrichs = { "\n +320 [^\n]* (%S+)\n", 2.5, 2.6 },
+  kinks = { "quartic +cured[^\n]* (%S+)\n", 5e-3, 1.5e-2 },
+  front = { "u = (%S+) behind", 0.02, 0.06 }, -- exactly, 0.038
+  air3d = { "distance of (%S+)", 17.4, 18.2, warns = "continued linearly", with = "cells=20" },
   distance = { "inradius (%S+),", 0.57, 0.585 }, -- exactly, 0.5805
 }
 
@@ -25,7 +30,7 @@ local tests = {}
 for name in select(2, check.shell(("ls '%s/scenarios'"):format(check.root))):gmatch "(%S+)%.lua" do
   tests[name] = function()
     local pattern, low, high = table.unpack(EXPECTED[name] or error "say what this scenario should print")
-    local status, output, errors = check.hjlab(("run '%s/scenarios/%s.lua' --out out"):format(check.root, name))
+    local status, output, errors = check.hjlab(("run '%s/scenarios/%s.lua' --out out %s"):format(check.root, name, EXPECTED[name].with or ""))
     lu.assertEquals({ status, EXPECTED[name].warns and errors:match(EXPECTED[name].warns) or errors }, { 0, EXPECTED[name].warns or "" })
     check.near(tonumber(output:match(pattern)), (low + high) / 2, (high - low) / 2, output)
     lu.assertStrContains(output, "wrote ")

@@ -79,6 +79,21 @@ typedef struct {
     hj_status (*eval)(const void *state, const hj_phase *in, double *const *out, hj_error *err);
 } hj_hessian_ops;
 
+/** Extension of a Hamiltonian that is opened with a time: bounds of dH/dp over boxes of p. */
+#define HJ_BOUNDS "hj.bounds/1"
+typedef enum {
+    HJ_BOUNDS_NONE,    /**< not for this state; do not call `eval` */
+    HJ_BOUNDS_SHARP,   /**< they tighten as the box shrinks */
+    HJ_BOUNDS_SINGULAR /**< except round some p, such as 0 for |p| */
+} hj_bounds_quality;
+typedef struct {
+    hj_bounds_quality (*quality)(const void *state);
+    /** For the boxes with the opposite corners in->p and `other`: H at the centre, and per axis the
+     *  least and the greatest dH/dp. Any of them may be infinite or NaN. */
+    void (*eval)(const void *state, const hj_phase *in, const double *const *other, double *value,
+                 double *const *low, double *const *high);
+} hj_bounds_ops;
+
 /** Extension of a Hamiltonian whose zeros are those of speed |p| - 1. */
 #define HJ_EIKONAL "hj.eikonal/1"
 typedef struct {

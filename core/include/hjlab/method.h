@@ -17,6 +17,16 @@ typedef struct {
     double value;
 } hj_source;
 
+/** Receives an evolution at chosen times. */
+typedef struct {
+    size_t size;
+    size_t count;
+    const double *times; /**< increasing, from 0 to the problem's end */
+    /** On the calling thread. Retain the field to keep it; an error stops the run. */
+    hj_status (*receive)(void *user, hj_field *u, hj_error *err);
+    void *user;
+} hj_observer;
+
 /** The configuration of an object of kind "problem". The core has three, found like plugins:
  *  "stationary", "evolution" and "monge_ampere". What was not given is zero. */
 typedef struct {
@@ -30,6 +40,7 @@ typedef struct {
     double time;
     hj_object *det;
     hj_object *exact;
+    const hj_observer *observer; /**< during hj_solve_observed */
 } hj_problem;
 
 /** Plugins of kind "method". */
@@ -49,6 +60,11 @@ typedef struct {
  *  @param problem  hj_object_config of a problem */
 HJ_API hj_status hj_solve(const hj_problem *problem, hj_mesh *mesh, const hj_object *method,
                           hj_field **out, hj_record *stats, hj_error *err);
+
+/** The same for an evolution, with snapshots on the way. */
+HJ_API hj_status hj_solve_observed(const hj_problem *problem, hj_mesh *mesh,
+                                   const hj_object *method, const hj_observer *observer,
+                                   hj_field **out, hj_record *stats, hj_error *err);
 
 /** Plugins of kind "estimator". */
 typedef struct {
@@ -73,5 +89,15 @@ typedef struct {
 
 HJ_API hj_status hj_path(const hj_object *follower, const hj_problem *problem, const hj_field *u,
                          const double *x, hj_record *path, hj_error *err);
+
+/** Plugins of kind "transform": a field from a field. */
+typedef struct {
+    size_t size;
+    hj_status (*apply)(const void *config, const hj_problem *problem, hj_field *u, hj_field **out,
+                       hj_error *err);
+} hj_transform_ops;
+
+HJ_API hj_status hj_transform(const hj_object *transform, const hj_problem *problem, hj_field *u,
+                              hj_field **out, hj_error *err);
 
 #endif

@@ -14,6 +14,7 @@ local MOST_REGISTERS = 512 -- as in tape.h
 ---@field registers integer
 ---@field inputs integer
 ---@field outputs integer
+---@field singular boolean? of bounds
 
 --- Each step of the function is followed by the derivatives that it makes possible, so that a
 --- long sum keeps few values alive.

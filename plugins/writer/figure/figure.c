@@ -8,7 +8,7 @@
 
 typedef struct {
     const char *title, *name;
-    const hj_value *range, *lines, *points;
+    const hj_value *range, *lines, *points, *fronts;
     int width, isolines, colormap;
     bool mesh, colorbar, axes;
 } config;
@@ -25,6 +25,9 @@ static const hj_option options[] = {
      "polylines to draw on top, such as paths: { { {x, y}, ... }, ... }", .depth = 3},
     {"points", HJ_OPTION_REAL, offsetof(config, points), "points to mark: { {x, y}, ... }",
      .depth = 2},
+    {"fronts", HJ_OPTION_OBJECT, offsetof(config, fronts),
+     "solutions or functions whose zero level sets to draw, such as snapshots",
+     .allows = "function", .depth = 1},
     {"colormap", HJ_OPTION_CHOICE, offsetof(config, colormap), "the colours", .preset = "viridis",
      .allows = COLOUR_MAP_NAMES},
     {"colorbar", HJ_OPTION_BOOL, offsetof(config, colorbar), "draw the colour bar",
@@ -132,6 +135,9 @@ static hj_status draw_map(const figure *f, hj_error *err)
         cairo_set_line_cap(c->cr, CAIRO_LINE_CAP_ROUND);
         map_isolines(c, round_step(c->u.high - c->u.low, f->options->isolines));
     }
+    set_pen(c->cr, 0, 1, 0.9);
+    for (size_t k = 0; f->options->fronts && k < f->options->fronts->count; k++)
+        HJ_TRY(map_front(c, f->options->fronts->items[k].object, err));
     HJ_TRY(map_domain(c, err));
     set_pen(c->cr, 0, 1, 0.7);
     cairo_stroke(c->cr);
@@ -315,7 +321,9 @@ static hj_status write_figure(const void *options_given, const hj_subject *subje
 {
     const config *self = options_given;
     const hj_mesh_info *info = hj_mesh_describe(subject->mesh);
-    if (info->dim > 2) return hj_fail(err, HJ_ERR_UNSUPPORTED, "a figure is 1-D or 2-D; use .vtu");
+    if (info->dim > 2)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "a figure is 1-D or 2-D; plot u:slice { z = ... }, or write a .vtu");
     tessellation pieces;
     hj_status status = tessellate(subject, &pieces, err);
     if (status == HJ_OK) {

@@ -192,3 +192,26 @@ void map_isolines(const chart *c, double step)
     }
     cairo_stroke(c->cr);
 }
+
+hj_status map_front(const chart *c, hj_object *function, hj_error *err)
+{
+    hj_sampler *f;
+    HJ_TRY(hj_sampler_open(function, &(hj_scope){sizeof(hj_scope), c->mesh, .role = "fronts"}, &f,
+                           err));
+    tessellation sampled = *c->pieces;
+    sampled.values = calloc(sampled.point_count, sizeof *sampled.values);
+    hj_status status = sampled.values ? HJ_OK : hj_no_memory(err);
+    double largest = 0;
+    for (size_t i = 0; i < sampled.point_count && status == HJ_OK; i++) {
+        const double *x = sampled.points[i];
+        status = hj_sampler_eval(f, &(hj_points){1, .x = {x, x + 1}},
+                                 &(hj_jet){.value = &sampled.values[i]}, err);
+        largest = fmax(largest, fabs(sampled.values[i]));
+    }
+    chart front = *c; /* with a range in which 0 is the only multiple of the step */
+    front.pieces = &sampled, front.u.low = -largest, front.u.high = largest;
+    if (status == HJ_OK && largest > 0) map_isolines(&front, 2 * largest);
+    free(sampled.values);
+    hj_sampler_close(f);
+    return status;
+}

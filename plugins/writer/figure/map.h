@@ -24,6 +24,9 @@ void map_mesh(const chart *c);
 /** Stroke the lines where the value is a multiple of `step`, within the range of the u axis. */
 void map_isolines(const chart *c, double step);
 
+/** Stroke the zero level set of a function. */
+hj_status map_front(const chart *c, hj_object *function, hj_error *err);
+
 /** Find the closed loops of the boundary, and make them the current path. */
 hj_status map_domain(const chart *c, hj_error *err);
 

@@ -1,0 +1,45 @@
+/* The local DG scheme of Yan and Osher, as Xiong, Shu and Zhang analyse it. */
+#include "evolution/dg_box.h"
+#include "triangles.h"
+
+static const hj_option options[] = {DG_OPTIONS("[0, 7]"), {0}};
+
+static hj_status accepts(const void *options_given, const hj_problem *problem, const hj_mesh *mesh,
+                         hj_error *err)
+{
+    const evolution_config *config = options_given;
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    if (info->grid || problem->equation != HJ_EVOLUTION)
+        return evolution_accepts_box(problem, mesh, 3, false, err);
+    if (info->dim != 2 || info->cells->hanging_count)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "it needs an interval, a box, or conforming cells in two dimensions");
+    if (config->degree > HIGHEST_ON_TRIANGLES)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED, "on triangles its degree is at most %d, not %d",
+                       HIGHEST_ON_TRIANGLES, config->degree);
+    return config->initial == RADAU
+               ? hj_fail(err, HJ_ERR_UNSUPPORTED, "the Gauss-Radau projection needs a box")
+               : HJ_OK;
+}
+
+static hj_status run(const evolution_config *config, const hj_problem *problem, hj_mesh *mesh,
+                     flux *f, hj_pool *pool, hj_field **out, hj_record *stats, hj_error *err)
+{
+    if (!hj_mesh_describe(mesh)->grid)
+        return solve_on_triangles(config, problem, mesh, f, pool, out, stats, err);
+    return dg_box_solve(ldg_rule, NULL, config, problem, mesh, f, pool, out, stats, err);
+}
+
+static hj_status solve(const void *config, const hj_problem *problem, hj_mesh *mesh, hj_field **out,
+                       hj_record *stats, hj_error *err)
+{
+    return evolution_run(run, config, problem, mesh, out, stats, err);
+}
+
+static const hj_method_ops ops = {sizeof ops, accepts, solve};
+
+const hj_plugin hj_plugin_entry = {HJ_PLUGIN("method", "ldg"),
+                                   .doc = "local discontinuous Galerkin for evolutions, on "
+                                          "triangles and on boxes in 1 to 3 dimensions",
+                                   .options = options, .config_size = sizeof(evolution_config),
+                                   .ops = &ops};

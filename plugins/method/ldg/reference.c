@@ -1,0 +1,230 @@
+/* The reference triangle, the connections of a mesh, and fields on it. */
+#include "residual_term.h"
+#include "triangles.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The nodes are the usual lattice of a smaller triangle, so the usual basis serves, stretched. */
+void reference_shapes(const element *e, const double point[3], shape *out)
+{
+    if (e->degree == 0) {
+        *out = (shape){.value = 1};
+        return;
+    }
+    const double k = e->degree, stretch = (k + 1) / k;
+    element_shapes(e,
+                   (double[]){stretch * point[0] - 1 / (3 * k), stretch * point[1] - 1 / (3 * k),
+                              stretch * point[2] - 1 / (3 * k)},
+                   out);
+    for (size_t i = 0; i < e->width; i++)
+        for (int m = 0; m < 6; m++)
+            out[i].second[m] *= stretch * stretch, out[i].first[m % 3] *= m < 3 ? stretch : 1;
+}
+
+static void sample(const element *e, double (*points)[3], size_t count, matrix *values,
+                   matrix *slopes)
+{
+    *values = slopes[0] = slopes[1] = (matrix){count, .columns = e->width};
+    for (size_t q = 0; q < count; q++) {
+        shape shapes[MOST_NODES];
+        reference_shapes(e, points[q], shapes);
+        for (size_t i = 0; i < e->width; i++) {
+            values->at[q][i] = shapes[i].value;
+            for (int m = 0; m < 2; m++)
+                slopes[m].at[q][i] = shapes[i].first[m + 1] - shapes[i].first[0];
+        }
+    }
+}
+
+/* The inverse of the mass matrix, times the transpose of `values`, times the weights. */
+static matrix lift(const reference *r, const double *cell_weights, const matrix *values,
+                   const double *weights)
+{
+    matrix mass = {r->width, .columns = r->width}, result = {r->width, .columns = values->rows};
+    for (size_t i = 0; i < r->width; i++) {
+        for (size_t q = 0; q < values->rows; q++) result.at[i][q] = values->at[q][i] * weights[q];
+        for (size_t j = 0; j < r->width; j++)
+            for (size_t q = 0; q < r->values.rows; q++)
+                mass.at[i][j] += cell_weights[q] * r->values.at[q][i] * r->values.at[q][j];
+    }
+    matrix_solve(&mass, &result);
+    return result;
+}
+
+hj_status reference_make(reference *r, int degree, bool closely, hj_pool *pool, hj_error *err)
+{
+    const element e = r->element = element_make(2, degree), plain = element_make(2, 1);
+    const int order = degree == 0                                ? 1
+                      : degree == 1                              ? 2
+                      : closely && degree < HIGHEST_ON_TRIANGLES ? degree + 1
+                                                                 : degree;
+    const cell_rule rule = cell_rule_make(&plain, order, pool);
+    if (pool->failed) return hj_no_memory(err);
+    r->width = e.width, r->edge_points = (size_t)degree + 1, r->points = rule.points;
+    for (size_t i = 0; i < e.width; i++)
+        for (int m = 0; m < 3; m++) r->nodes[i][m] = (e.indices[i][m] + 1.0 / 3) / (degree + 1);
+    sample(&e, rule.points, rule.count, &r->values, r->slopes);
+    r->project = lift(r, rule.weights, &r->values, rule.weights);
+    for (int edge = 0; edge < 3; edge++) {
+        double points[MOST_POINTS][3] = {{0}}, weights[MOST_POINTS];
+        for (size_t q = 0; q < r->edge_points; q++) {
+            r->edge_shares[q] = points[q][(edge + 2) % 3] =
+                hj_gauss_point(r->edge_points, q, &weights[q]);
+            points[q][(edge + 1) % 3] = 1 - r->edge_shares[q];
+        }
+        sample(&e, points, r->edge_points, &r->traces[edge], r->trace_slopes[edge]);
+        const matrix to_nodes = lift(r, rule.weights, &r->traces[edge], weights);
+        r->lifts[edge] = (matrix){rule.count, .columns = r->edge_points};
+        for (size_t q = 0; q < rule.count; q++)
+            for (size_t j = 0; j < r->edge_points; j++)
+                for (size_t i = 0; i < r->width; i++)
+                    r->lifts[edge].at[q][j] += r->values.at[q][i] * to_nodes.at[i][j];
+    }
+    return HJ_OK;
+}
+
+void triangles_point(const triangles *s, size_t cell, const double point[3], double x[2])
+{
+    const hj_id *corners = s->info->cells->corners + 3 * cell;
+    const double *all = s->info->cells->coordinates, *origin = all + 2 * (size_t)corners[0];
+    for (size_t d = 0; d < 2; d++)
+        x[d] = origin[d] + point[1] * (all[2 * (size_t)corners[1] + d] - origin[d]) +
+               point[2] * (all[2 * (size_t)corners[2] + d] - origin[d]);
+}
+
+static beyond *edge_at(const triangles *s, const hj_face *face, int side)
+{
+    const hj_id *corners = s->cells[face->cells[side]].corners,
+                apex = opposite_vertex(s->info->cells, face, face->cells[side]);
+    return &s->edges[face->cells[side]][corners[0] == apex ? 0 : corners[1] == apex ? 1 : 2];
+}
+
+static void join(const triangles *s, beyond *a, beyond *b)
+{
+    const ptrdiff_t first = a - s->edges[0], second = b - s->edges[0];
+    a->cell = (hj_id)(second / 3), a->edge = (int)(second % 3);
+    b->cell = (hj_id)(first / 3), b->edge = (int)(first % 3);
+}
+
+/* An edge on the lower side of a periodic axis has its twin in the cell that holds its shifted
+ * middle. */
+static hj_status join_periodic(const triangles *s, const hj_face *face, hj_error *err)
+{
+    beyond *own = edge_at(s, face, 0);
+    const int axis = fabs(own->normal[1]) > 0.5;
+    if (!s->info->periodic[axis] || own->normal[axis] > -0.999) return HJ_OK;
+    double a[2], b[2];
+    hj_mesh_vertex(s->mesh, face->vertices[0], a);
+    hj_mesh_vertex(s->mesh, face->vertices[1], b);
+    double middle[2] = {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2};
+    middle[axis] = s->info->upper[axis];
+    size_t cell;
+    HJ_TRY(hj_mesh_locate(s->mesh, middle, &cell, err));
+    for (beyond *twin = s->edges[cell]; twin < s->edges[cell] + 3; twin++) {
+        if (twin->normal[axis] < 0.999 || twin->cell != HJ_NONE ||
+            fabs(twin->length / own->length - 1) > 1e-6)
+            continue;
+        join(s, own, twin);
+        twin->shift[axis] = s->info->upper[axis] - s->info->lower[axis],
+        own->shift[axis] = -twin->shift[axis];
+        return HJ_OK;
+    }
+    return hj_fail(err, HJ_ERR_UNSUPPORTED, "the periodic sides are cut differently at %s",
+                   hj_point_label(2, middle).text);
+}
+
+hj_status triangles_connect(triangles *s, const inflow *data, hj_pool *pool, hj_error *err)
+{
+    const hj_mesh_info *info = s->info;
+    s->cells = hj_pool_take(pool, info->cell_count, sizeof *s->cells);
+    s->edges = hj_pool_take(pool, info->cell_count, sizeof *s->edges);
+    s->entering = hj_pool_take(pool, info->cell_count, sizeof *s->entering);
+    bool *marked = hj_pool_take(pool, info->face_count, sizeof *marked);
+    if (pool->failed) return hj_no_memory(err);
+    for (size_t cell = 0; cell < info->cell_count; cell++)
+        s->cells[cell] = simplex_at(info->cells, cell);
+    for (const hj_face *face = info->faces; face < info->faces + info->face_count; face++) {
+        beyond *own = edge_at(s, face, 0);
+        own->length = face_normal(info->cells, face, own->normal);
+        own->cell = HJ_NONE;
+        if (face->cells[1] == HJ_NONE) continue;
+        *edge_at(s, face, 1) =
+            (beyond){.normal = {-own->normal[0], -own->normal[1]}, .length = own->length};
+        join(s, own, edge_at(s, face, 1));
+    }
+    for (const hj_face *face = info->faces; face < info->faces + info->face_count; face++)
+        if (face->cells[1] == HJ_NONE) HJ_TRY(join_periodic(s, face, err));
+    for (size_t i = 0; data->boundary && i < data->boundary->count; i++) {
+        memset(marked, 0, info->face_count * sizeof *marked);
+        mark_data(s->mesh, data->boundary->items[i].name, marked, NULL);
+        for (size_t f = 0; f < info->face_count; f++)
+            for (int side = 0; side < 2 && marked[f] && info->faces[f].cells[side] != HJ_NONE;
+                 side++) {
+                beyond *edge = edge_at(s, &info->faces[f], side);
+                if (edge->shift[0] == 0 && edge->shift[1] == 0)
+                    edge->data = data->samplers[i], edge->cell = HJ_NONE;
+            }
+    }
+    return HJ_OK;
+}
+
+typedef struct {
+    hj_pool pool;
+    const hj_cells *cells;
+    element element;
+    const double *values;
+} field;
+
+static void eval(const void *state, size_t cell, const hj_points *at, const hj_jet *out)
+{
+    static const hj_id in_order[TRIANGLE_NODES] = {0, 1, 2,  3,  4,  5,  6, 7,
+                                                   8, 9, 10, 11, 12, 13, 14};
+    const field *u = state;
+    const simplex s = simplex_at(u->cells, cell);
+    for (size_t i = 0; i < at->count; i++) {
+        double point[3];
+        shape shapes[MOST_NODES];
+        simplex_coordinates(u->cells, &s, at, i, point);
+        reference_shapes(&u->element, point, shapes);
+        const shape here = shape_combine(shapes, u->element.width, in_order,
+                                         u->values + cell * u->element.width, out->order);
+        shape_to_jet(&here, &s, 2, out, i);
+    }
+}
+
+static double node(const void *state, size_t index, double *x)
+{
+    const field *u = state;
+    const hj_id *corners = u->cells->corners + 3 * (index / u->element.width);
+    x[0] = x[1] = 0;
+    for (size_t m = 0; m < 3; m++)
+        for (size_t d = 0; d < 2; d++)
+            x[d] += (u->element.indices[index % u->element.width][m] + 1.0 / 3) /
+                    (u->element.degree + 1) * u->cells->coordinates[2 * (size_t)corners[m] + d];
+    return u->values[index];
+}
+
+static void destroy(void *state)
+{
+    hj_pool_release(&((field *)state)->pool);
+}
+
+hj_status triangles_field(void *state, const double *values, double time, hj_field **out,
+                          hj_error *err)
+{
+    static const hj_field_ops ops = {sizeof ops, eval, node, .destroy = destroy};
+    const triangles *s = state;
+    const size_t count = s->info->cell_count * s->reference.width;
+    hj_pool pool = {0};
+    field *u = hj_pool_take(&pool, 1, sizeof *u);
+    const double *copy = hj_pool_copy(&pool, values, count, sizeof *values);
+    if (!u || !copy) {
+        hj_pool_release(&pool);
+        return hj_no_memory(err);
+    }
+    *u = (field){pool, s->info->cells, s->reference.element, copy};
+    return hj_field_create(
+        &(hj_field_info){sizeof(hj_field_info), s->mesh, s->config->degree, false, count, time},
+        &ops, u, out, err);
+}

@@ -1,0 +1,84 @@
+/* The local DG scheme with P^k elements on triangles, (69) to (73), and its cure for kinks. */
+#ifndef LDG_TRIANGLES_H
+#define LDG_TRIANGLES_H
+
+#include "evolution/basis.h"
+#include "evolution/workers.h"
+#include "lagrange.h"
+
+enum { HIGHEST_ON_TRIANGLES = 4, TRIANGLE_NODES = 15, MOST_LINKS = 12 };
+
+evolution_solver solve_on_triangles;
+
+/** Cut a triangle into (k + 1)^2 equal ones; the nodes are the centroids of the upright ones. They
+ *  are spread evenly over the whole mesh, none twice, which the monotone scheme needs.
+ *  Edge e is opposite corner e, and runs from corner e + 1 to corner e + 2. */
+typedef struct {
+    element element;
+    size_t width, edge_points;
+    double nodes[TRIANGLE_NODES][3];
+    double edge_shares[MOST_POINTS];
+    double (*points)[3]; /**< of quadrature */
+    matrix values, slopes[2],
+        project; /**< between nodes and those; slopes are towards corners 1 and 2 */
+    matrix traces[3], trace_slopes[3][2],
+        lifts[3]; /**< at the points of each edge, and from there */
+} reference;
+
+hj_status reference_make(reference *r, int degree, bool closely, hj_pool *pool, hj_error *err);
+
+/** The basis at a point. */
+void reference_shapes(const element *e, const double point[3], shape *out);
+
+/** What lies beyond an edge of a cell. */
+typedef struct {
+    hj_id cell; /**< HJ_NONE on the boundary */
+    int edge;
+    double shift[2];        /**< from there to here, across a periodic boundary */
+    const hj_sampler *data; /**< on the boundary, or on a curve inside */
+    double normal[2], length;
+} beyond;
+
+/** A neighbour of a node in the monotone scheme: another node, or a point with boundary data. */
+typedef struct {
+    hj_id node; /**< HJ_NONE for data */
+    int edge;   /**< that has the data */
+    double offset[2], weight, slope[2];
+} link;
+
+/** The slope at the node is the sum of link.slope times the differences. */
+typedef struct {
+    size_t count;
+    link links[MOST_LINKS];
+} star;
+
+typedef struct {
+    const evolution_config *config;
+    hj_mesh *mesh;
+    const hj_mesh_info *info;
+    flux *flux;
+    double end;
+    reference reference;
+    simplex *cells;
+    beyond (*edges)[3];
+    bool *entering; /**< per cell: in the stage before, characteristics came in without data */
+    int worker_count;
+    struct triangle_worker *workers;
+} triangles;
+
+hj_status triangles_connect(triangles *s, const inflow *data, hj_pool *pool, hj_error *err);
+
+void triangles_point(const triangles *s, size_t cell, const double point[3], double x[2]);
+
+/** The neighbours of a node, with weights that make the scheme exact for linear u. */
+void star_make(const triangles *s, size_t cell, size_t node, star *out);
+
+/** Minus du/dt at the nodes of a cell, by the monotone scheme.
+ *  @param frequency  raised to the inverse of the longest monotone Euler step */
+hj_status monotone_rates(const triangles *s, size_t cell, const stage *now, flux_batch *b,
+                         double *falls, double *frequency, hj_error *err);
+
+hj_status triangles_field(void *state, const double *values, double time, hj_field **out,
+                          hj_error *err);
+
+#endif

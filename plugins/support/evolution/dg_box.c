@@ -1,0 +1,213 @@
+/* Setting up a box, and running a stage over its tiles. */
+#include "dg_box.h"
+
+#include <math.h>
+
+enum { POINTS_PER_TILE = 1024 };
+
+/* By Fourier analysis, for any dissipation of at least |dH/dp|; in the order of stepper_kind. */
+const double *dg_limits(int degree)
+{
+    static const double limits[MOST_POINTS][STEPPERS] = {{4, 1, 1},
+                                                         {1.374, 0.410, 0.464},
+                                                         {0.707, 0.209, 0.232},
+                                                         {0.452, 0.126, 0.139},
+                                                         {0.320, 0.084, 0.093},
+                                                         {0.241, 0.060, 0.066},
+                                                         {0.189, 0.045, 0.050},
+                                                         {0.153, 0.035, 0.039}};
+    return limits[degree];
+}
+
+double box_position(const dg_box *box, int axis, size_t cell, double share)
+{
+    const hj_mesh_info *info = hj_mesh_describe(box->mesh);
+    const double *edges = box->axes[axis].edges + cell,
+                 x = edges[0] + share * (edges[1] - edges[0]);
+    return x < info->lower[axis] ? x + (info->upper[axis] - info->lower[axis]) : x;
+}
+
+static void place_axis(dg_box *box, int d, bool dual)
+{
+    const hj_grid *grid = hj_mesh_describe(box->mesh)->grid;
+    box_axis *a = &box->axes[d];
+    const double step = (grid->to[d] - grid->from[d]) / (double)grid->cells[d];
+    for (size_t i = 0; i <= a->cells; i++) {
+        a->edges[i] = grid->nodes[d] ? grid->nodes[d][i]
+                                     : grid->from[d] + step * ((double)i - (dual ? 0.5 : 0));
+        if (!a->periodic) a->edges[i] = fmin(fmax(a->edges[i], grid->from[d]), grid->to[d]);
+    }
+    a->rates++;
+    for (size_t i = 0; i < a->cells; i++) {
+        const bool uneven =
+            grid->nodes[d] || (dual && !a->periodic && (i == 0 || i + 1 == a->cells));
+        a->rates[i] = 1 / (uneven ? a->edges[i + 1] - a->edges[i] : step);
+        for (size_t m = 0; m < box->basis.n; m++)
+            a->positions[m * a->cells + i] = box_position(box, d, i, box->basis.nodes[m]);
+    }
+    a->rates[-1] = a->rates[a->cells - 1];
+    a->rates[a->cells] = a->rates[0];
+}
+
+static void take_tile(const dg_box *box, tile *t, size_t fine, hj_pool *pool)
+{
+    const size_t per_line = box->lines * box->lanes;
+    t->batch = flux_batch_take(pool, box->dim, box->nodes * box->lanes);
+    t->fine = flux_batch_take(pool, box->dim, fine);
+    t->slopes = hj_pool_take(pool, per_line, sizeof(double));
+    for (int d = 0; d < 3; d++) {
+        t->work[d] = hj_pool_take(pool, fine + 2 * MOST_POINTS * box->lanes, sizeof(double));
+        t->theta[d] = hj_pool_take(pool, per_line, sizeof(double));
+        for (int k = 0; k < 3; k++)
+            t->rate_room[d][k] = hj_pool_take(pool, box->lanes, sizeof(double));
+        for (int side = 0; side < 2; side++) {
+            t->jumps[d][side] = hj_pool_take(pool, per_line, sizeof(double));
+            t->outer[d][side] = hj_pool_take(pool, per_line, sizeof(double));
+            if (d == 0) t->kinks[side] = hj_pool_take(pool, per_line, sizeof(double));
+        }
+    }
+}
+
+hj_status dg_box_open(dg_box *box, const evolution_config *config, hj_mesh *mesh, flux *f,
+                      const inflow *data, double end, bool dual, hj_pool *pool, hj_error *err)
+{
+    const hj_grid *grid = hj_mesh_describe(mesh)->grid;
+    const size_t n = (size_t)config->degree + 1;
+    *box =
+        (dg_box){config, mesh, f, end, grid->dim, basis_make(n), .nodes = 1, .fine_count = n + 3};
+    size_t cells = 1, fine = 1;
+    for (int d = 0; d < 3; d++) {
+        box->axes[d].periodic = d >= box->dim || grid->periodic[d];
+        box->axes[d].cells = d < box->dim ? grid->cells[d] + (dual && !grid->periodic[d]) : 1;
+        cells *= box->axes[d].cells;
+        if (d < box->dim) box->nodes *= n, fine *= config->quadrature ? box->fine_count : n;
+    }
+    const size_t across = box->axes[0].cells,
+                 wanted = POINTS_PER_TILE / box->nodes / SIMD_LANES * SIMD_LANES;
+    box->lines = box->nodes / n;
+    box->lanes = wanted > SIMD_LANES ? wanted : SIMD_LANES;
+    box->tiles_per_row = (across + box->lanes - 1) / box->lanes;
+    box->pitch = across + 2;
+    box->rows = cells / across;
+    box->size = box->rows * box->nodes * box->pitch;
+    box->workers = worker_count(f, data, cells * box->nodes);
+    for (int d = 0; d < box->dim; d++) {
+        box_axis *a = &box->axes[d];
+        a->edges = hj_pool_take(pool, a->cells + 1, sizeof(double));
+        a->rates = hj_pool_take(pool, a->cells + 2, sizeof(double));
+        a->positions = hj_pool_take(pool, a->cells, n * sizeof(double));
+        for (int side = 0; side < 2; side++) {
+            a->data[side] = inflow_on_side(data, mesh, 2 * d + side);
+            a->entering[side] = hj_pool_take(pool, cells / a->cells, box->lines * sizeof(bool));
+        }
+        if (!pool->failed) place_axis(box, d, dual);
+    }
+    box->tiles = hj_pool_take(pool, (size_t)box->workers, sizeof *box->tiles);
+    for (int k = 0; box->tiles && k < box->workers; k++)
+        take_tile(box, &box->tiles[k], fine * box->lanes, pool);
+    for (size_t q = 0; q < box->fine_count; q++)
+        box->fine_points[q] = hj_gauss_point(box->fine_count, q, &box->fine_weights[q]);
+    box->to_fine = basis_sample(&box->basis, box->fine_points, box->fine_count, 0);
+    box->from_fine =
+        basis_project(&box->basis, box->fine_points, box->fine_weights, box->fine_count);
+    return pool->failed ? hj_no_memory(err) : HJ_OK;
+}
+
+static void aim_tile(const dg_box *box, tile *t, size_t piece)
+{
+    const size_t across = box->axes[0].cells;
+    t->row = piece / box->tiles_per_row;
+    t->cell[0] = piece % box->tiles_per_row * box->lanes;
+    t->cell[1] = t->row % box->axes[1].cells, t->cell[2] = t->row / box->axes[1].cells;
+    t->width = across - t->cell[0] < box->lanes ? across - t->cell[0] : box->lanes;
+    t->own = t->stage->from + cell_offset(box, t->cell);
+    for (int side = 0; side < 2; side++) {
+        t->neighbours[0][side] = side ? t->own + 1 : t->own - 1;
+        t->rates[0][0] = box->axes[0].rates + t->cell[0];
+        t->rates[0][1 + side] = side ? t->rates[0][0] + 1 : t->rates[0][0] - 1;
+    }
+    for (int d = 1; d < box->dim; d++) {
+        const box_axis *a = &box->axes[d];
+        for (int k = 0; k < 3; k++) {
+            size_t cell[3] = {t->cell[0], t->cell[1], t->cell[2]};
+            cell[d] = (cell[d] + (k == 1 ? a->cells - 1 : k == 2)) % a->cells;
+            if (k) t->neighbours[d][k - 1] = t->stage->from + cell_offset(box, cell);
+            for (size_t lane = 0; lane < t->width; lane++)
+                t->rate_room[d][k][lane] = a->rates[cell[d]];
+            t->rates[d][k] = t->rate_room[d][k];
+        }
+    }
+}
+
+static hj_status run_tile(void *state, int worker, size_t piece, const stage *s, observations *seen,
+                          hj_error *err)
+{
+    const dg_box *box = state;
+    tile *t = &box->tiles[worker];
+    t->stage = s, t->seen = seen;
+    aim_tile(box, t, piece);
+    const size_t across = box->axes[0].cells, first = cell_offset(box, t->cell);
+    HJ_TRY(box->rule(box, t, err));
+    for (size_t node = 0; node < box->nodes; node++) {
+        stage_combine(s, first + node * box->pitch, t->width, t->batch.value + node * t->width);
+        double *line = s->to + first + node * box->pitch - t->cell[0];
+        if (t->cell[0] == 0) line[across] = line[0];
+        if (t->cell[0] + t->width == across) line[-1] = line[across - 1];
+    }
+    return HJ_OK;
+}
+
+static hj_status apply(void *state, const stage *s, observations *seen, hj_error *err)
+{
+    const dg_box *box = state;
+    return run_pieces(box->workers, box->rows * box->tiles_per_row, run_tile, state, s, seen, err);
+}
+
+static void position(void *state, size_t index, double *x)
+{
+    const dg_box *box = state;
+    const size_t across = box->axes[0].cells, row = index / box->pitch / box->nodes;
+    const size_t cell[3] = {(index % box->pitch + across - 1) % across, row % box->axes[1].cells,
+                            row / box->axes[1].cells};
+    for (int d = 0; d < box->dim && d < 3; d++) x[d] = box_position(box, d, cell[d], 0.5);
+}
+
+scheme dg_box_scheme(dg_box *box)
+{
+    return (scheme){box,
+                    box->flux,
+                    box->size,
+                    box->rows * box->axes[0].cells * box->nodes,
+                    dg_limits(box->config->degree),
+                    dg_box_initialise,
+                    apply,
+                    dg_box_field,
+                    position};
+}
+
+hj_status dg_box_require(const evolution_config *config, const hj_mesh *mesh, int copies,
+                         hj_error *err)
+{
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    const double dofs = (double)info->cell_count * pow(config->degree + 1, info->dim);
+    return hj_memory_require(8.0 * (STATES + 1) * copies * dofs, "this degree on this mesh", err);
+}
+
+hj_status dg_box_solve(tile_rule *rule, void *extra, const evolution_config *config,
+                       const hj_problem *problem, hj_mesh *mesh, flux *f, hj_pool *pool,
+                       hj_field **out, hj_record *stats, hj_error *err)
+{
+    HJ_TRY(dg_box_require(config, mesh, 1, err));
+    inflow data;
+    dg_box box;
+    hj_status status = inflow_open(&data, problem, mesh, pool, err);
+    if (status == HJ_OK)
+        status = dg_box_open(&box, config, mesh, f, &data, problem->time, false, pool, err);
+    if (status == HJ_OK) {
+        box.rule = rule, box.extra = extra;
+        const scheme s = dg_box_scheme(&box);
+        status = evolve(&s, config, problem, mesh, out, stats, err);
+    }
+    inflow_close(&data);
+    return status;
+}

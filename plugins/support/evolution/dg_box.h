@@ -1,0 +1,135 @@
+/* Discontinuous Q^k elements on a box: what ldg, dg and central_dg share.
+ *
+ * A state is laid out as [row of cells][node][cell along x], so that SIMD runs across cells; each
+ * line of cells has a ghost at both ends, for periodic boxes. A stage works on tiles, runs of cells
+ * along x small enough for the cache, and does everything to one tile before it takes the next. */
+#ifndef EVOLUTION_DG_BOX_H
+#define EVOLUTION_DG_BOX_H
+
+#include "basis.h"
+#include "workers.h"
+
+typedef struct {
+    size_t cells;
+    bool periodic;
+    double *edges;     /**< cells + 1 */
+    double *rates;     /**< 1 / h per cell, from -1 to cells */
+    double *positions; /**< [node][cell] */
+    const hj_sampler *data[2];
+    bool *entering[2]; /**< per line that ends on the side: whether characteristics were */
+} box_axis;
+
+/** Arrays per line are [line][cell]. A line is the nodes of a cell that differ only along one axis.
+ */
+typedef struct {
+    size_t row, width, cell[3]; /**< `cell` is the first */
+    const stage *stage;
+    observations *seen;
+    const double *own, *neighbours[3][2];
+    const double *rates[3][3]; /**< per axis and cell: its own, the one before, the one after */
+    double *rate_room[3][3];
+    double *jumps[3][2]; /**< per line: of u at each face */
+    double *kinks[2];    /**< likewise, of its slope */
+    double *slopes;      /**< per line: the mean slope */
+    double *outer[3][2]; /**< per line: boundary data */
+    double *theta[3];    /**< per line: the share of the monotone scheme */
+    bool rough;          /**< some theta is not 0 */
+    flux_batch batch, fine;
+    double *work[3]; /**< each as large as `fine` */
+} tile;
+
+typedef struct dg_box dg_box;
+
+/** Leave minus du/dt in t->batch.value. */
+typedef hj_status tile_rule(const dg_box *box, tile *t, hj_error *err);
+
+struct dg_box {
+    const evolution_config *config;
+    hj_mesh *mesh;
+    flux *flux;
+    double end;
+    int dim;
+    basis basis;
+    size_t nodes, lines, fine_count; /**< per cell; the last, of quadrature points along an axis */
+    size_t pitch, rows, size, lanes, tiles_per_row;
+    box_axis axes[3];
+    double fine_points[MOST_FINE], fine_weights[MOST_FINE];
+    matrix to_fine, from_fine;
+    int workers;
+    tile *tiles; /**< one per worker */
+    tile_rule *rule;
+    void *extra; /**< for the rule */
+};
+
+/** @param dual  shift the cells by half of one; at a boundary, that leaves half a cell */
+hj_status dg_box_open(dg_box *box, const evolution_config *config, hj_mesh *mesh, flux *f,
+                      const inflow *data, double end, bool dual, hj_pool *pool, hj_error *err);
+
+/** Refuse a box that cannot fit, with this many copies of the solution. */
+hj_status dg_box_require(const evolution_config *config, const hj_mesh *mesh, int copies,
+                         hj_error *err);
+
+/** With the box as its state. */
+scheme dg_box_scheme(dg_box *box);
+
+/** A whole solve with one rule; `extra` is passed on. */
+hj_status dg_box_solve(tile_rule *rule, void *extra, const evolution_config *config,
+                       const hj_problem *problem, hj_mesh *mesh, flux *f, hj_pool *pool,
+                       hj_field **out, hj_record *stats, hj_error *err);
+
+/** The stability limits of upwind DG of a degree, per stepper. */
+const double *dg_limits(int degree);
+
+/** The local DG scheme of Yan and Osher, with the cure. */
+tile_rule ldg_rule;
+
+/* The steps of a rule. */
+
+/** Fill the batch with x, u, p- and p+; and the jumps, and theta. */
+hj_status tile_slopes(const dg_box *box, tile *t, hj_error *err);
+
+/** Move p- and p+ by theta, or wholly, towards the differences between neighbouring nodes. */
+void tile_blend(const dg_box *box, tile *t, bool wholly);
+
+/** The numerical Hamiltonian of the batch; integrated closely, if that is asked for, where theta is
+ * 0. */
+hj_status tile_hamiltonian(const dg_box *box, tile *t, hj_error *err);
+
+/** The greatest theta of a cell, and of the lines through one of its nodes. */
+double tile_cell_theta(const dg_box *box, const tile *t, size_t lane);
+double tile_node_theta(const dg_box *box, const tile *t, size_t node, size_t lane);
+
+/** Whether a cell of the tile lies on a side of the box that is not periodic. */
+static inline bool tile_touches(const dg_box *box, const tile *t, int axis, int side, size_t lane)
+{
+    const box_axis *a = &box->axes[axis];
+    return !a->periodic && t->cell[axis] + (axis ? 0 : lane) == (side ? a->cells - 1 : 0);
+}
+
+/** How far apart the nodes of a line are numbered, and the first node of a line. */
+static inline size_t node_stride(const dg_box *box, int axis)
+{
+    return axis == 0 ? 1 : axis == 1 ? box->basis.n : box->basis.n * box->basis.n;
+}
+
+static inline size_t line_start(const dg_box *box, int axis, size_t line)
+{
+    const size_t stride = node_stride(box, axis);
+    return axis == 0              ? line * box->basis.n
+           : axis == box->dim - 1 ? line
+                                  : line % stride + line / stride * stride * box->basis.n;
+}
+
+/** A position along an axis, brought back into a periodic box. */
+double box_position(const dg_box *box, int axis, size_t cell, double share);
+
+/** Where a cell's first node is in a state; its other nodes follow `pitch` apart. */
+static inline size_t cell_offset(const dg_box *box, const size_t *cell)
+{
+    return (cell[2] * box->axes[1].cells + cell[1]) * box->nodes * box->pitch + 1 + cell[0];
+}
+
+hj_status dg_box_initialise(void *box, hj_object *data, double *values, hj_error *err);
+hj_status dg_box_field(void *box, const double *values, double time, hj_field **out, hj_error *err);
+
+#endif

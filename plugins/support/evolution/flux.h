@@ -1,0 +1,93 @@
+/* Numerical Hamiltonians: H between the slopes p- and p+ seen from the two sides of each axis. */
+#ifndef EVOLUTION_FLUX_H
+#define EVOLUTION_FLUX_H
+
+#include <hjlab.h>
+
+#define FLUX_NAMES "node local global godunov osher_sethian"
+typedef enum { NODE_WISE, LOCAL, GLOBAL, GODUNOV, OSHER_SETHIAN } flux_kind;
+
+/** What a stage learns of the solution. All are maxima, so the number of threads cannot matter. */
+typedef struct {
+    double speeds[HJ_MAX_DIM];                      /**< of |dH/dp| */
+    double highest[HJ_MAX_DIM], lowest[HJ_MAX_DIM]; /**< of the slopes */
+    double frequency;            /**< a stable step is the scheme's limit over this */
+    double decay;                /**< of |dH/du|, if the stage was asked to measure */
+    double error;                /**< likewise: about the error in space; infinite near a kink */
+    bool enters[2 * HJ_MAX_DIM]; /**< characteristics do, through a side without data */
+} observations;
+
+observations observations_empty(void);
+void observations_merge(observations *into, const observations *other);
+
+/** For inner loops, where fmax is a call. */
+static inline double greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+/** The spread of the slopes along an axis; never zero. */
+double slope_range(const observations *seen, int axis);
+
+typedef struct {
+    const hj_hamiltonian *h;
+    const hj_bounds_ops *bounds; /**< NULL to sample dH/dp instead */
+    bool singular;
+    int dim;
+    flux_kind kind;
+    observations seen; /**< in the stage before */
+} flux;
+
+hj_status flux_open(flux *f, const hj_hamiltonian *h, const hj_mesh *mesh, flux_kind kind,
+                    hj_error *err);
+
+/** Points of several cells, with the cell as the faster index. */
+typedef struct {
+    size_t count, cells;
+    double t;
+    double *x[HJ_MAX_DIM], *u, *minus[HJ_MAX_DIM], *plus[HJ_MAX_DIM];
+    double *value, *low[HJ_MAX_DIM], *high[HJ_MAX_DIM]; /**< results; the last two bound dH/dp */
+    double *spare[3][HJ_MAX_DIM], *spare_values[2];
+} flux_batch;
+
+/** Test the pool for failure. */
+flux_batch flux_batch_take(hj_pool *pool, int dim, size_t capacity);
+
+/** H at the mean of p- and p+, and bounds of dH/dp over the box between them. */
+hj_status flux_bounds(const flux *f, const flux_batch *b, hj_error *err);
+
+/** The numerical Hamiltonian, in `value`.
+ *  @param speeds  receives the greatest |dH/dp| that it used, per axis
+ *  @param decay   unless NULL, raised to the greatest |dH/du| */
+hj_status flux_eval(const flux *f, const flux_batch *b, double *speeds, double *decay,
+                    hj_error *err);
+
+/** For flux.c: replace `value` by Godunov's, or by Osher and Sethian's. */
+hj_status flux_godunov(const flux *f, const flux_batch *b, hj_error *err);
+hj_status flux_osher_sethian(const flux *f, const flux_batch *b, hj_error *err);
+hj_status flux_check_even(const flux *f, const hj_mesh *mesh, hj_error *err);
+
+static inline hj_phase flux_phase(const flux_batch *b, double *const *p)
+{
+    return (hj_phase){
+        {b->count, {b->x[0], b->x[1], b->x[2], b->x[3]}, b->t}, b->u, {p[0], p[1], p[2], p[3]}};
+}
+
+/** Many slopes at one point of a batch. */
+enum { CLOUD = 81 };
+typedef struct {
+    double x[HJ_MAX_DIM][CLOUD], u[CLOUD], p[HJ_MAX_DIM][CLOUD];
+    double value[CLOUD], du[CLOUD], dp[HJ_MAX_DIM][CLOUD];
+} cloud;
+
+hj_phase cloud_at(cloud *c, const flux_batch *b, int dim, size_t point, size_t count);
+
+/** Whether p- and p+ along an axis differ by round-off alone. */
+static inline bool flux_is_flat(const flux *f, const flux_batch *b, int axis, size_t i)
+{
+    const double gap = b->plus[axis][i] - b->minus[axis][i],
+                 noise = 1e-13 * (f->seen.highest[axis] - f->seen.lowest[axis]);
+    return gap <= noise && -gap <= noise;
+}
+
+#endif

@@ -1,0 +1,111 @@
+/* Runge-Kutta steps of automatic length, for any scheme in space. */
+#ifndef EVOLUTION_STEPPER_H
+#define EVOLUTION_STEPPER_H
+
+#include "flux.h"
+
+typedef enum { SSPRK104, SSPRK3, RK4, STEPPERS } stepper_kind;
+typedef enum { INTERPOLATION, PROJECTION, RADAU } initial_kind;
+
+/** The options of all methods for evolutions; each has those that it declares. */
+typedef struct {
+    int flux, stepper;
+    double cfl, step;
+    int degree, initial, quadrature;
+    bool cure, walls;
+} evolution_config;
+
+#define EVOLUTION_OPTION(member, kind, text, ...)                                                  \
+    {                                                                                              \
+#member, kind, offsetof(evolution_config, member), text, __VA_ARGS__                       \
+    }
+
+#define EVOLUTION_OPTIONS(default_flux)                                                            \
+    EVOLUTION_OPTION(                                                                              \
+        flux, HJ_OPTION_CHOICE,                                                                    \
+        "the numerical Hamiltonian: Lax-Friedrichs with the speeds of the node, of its cell or "   \
+        "of the whole domain; Godunov's; or Osher and Sethian's",                                  \
+        .preset = (default_flux), .allows = FLUX_NAMES),                                           \
+        EVOLUTION_OPTION(stepper, HJ_OPTION_CHOICE, "the Runge-Kutta method",                      \
+                         .preset = "ssprk104", .allows = "ssprk104 ssprk3 rk4"),                   \
+        EVOLUTION_OPTION(cfl, HJ_OPTION_REAL,                                                      \
+                         "the longest step, as a share of the stability limit", .preset = "0.9",   \
+                         .allows = "(0, 1]"),                                                      \
+        EVOLUTION_OPTION(                                                                          \
+            walls, HJ_OPTION_BOOL,                                                                 \
+            "let nothing enter where the boundary has no data; otherwise u is continued linearly", \
+            .preset = "false"),                                                                    \
+        EVOLUTION_OPTION(step, HJ_OPTION_REAL, "a fixed step, stable or not (default: automatic)", \
+                         .allows = "(0, inf)")
+
+#define DG_OPTIONS(degrees)                                                                        \
+    EVOLUTION_OPTION(degree, HJ_OPTION_INT, "of the polynomials", .preset = "2",                   \
+                     .allows = (degrees)),                                                         \
+        EVOLUTION_OPTION(                                                                          \
+            cure, HJ_OPTION_BOOL,                                                                  \
+            "blend with a monotone scheme at kinks; without it, as printed, kinks go wrong",       \
+            .preset = "true"),                                                                     \
+        EVOLUTION_OPTION(initial, HJ_OPTION_CHOICE,                                                \
+                         "how the initial data is taken: at the nodes, by the L2 "                 \
+                         "projection, or on boxes by the Gauss-Radau one",                         \
+                         .preset = "interpolation", .allows = "interpolation projection radau"),   \
+        EVOLUTION_OPTION(quadrature, HJ_OPTION_CHOICE,                                             \
+                         "take H at the nodes, or integrate it closely, as in the paper",          \
+                         .preset = "collocation", .allows = "collocation exact"),                  \
+        EVOLUTION_OPTIONS("node")
+
+enum { DATA_TIMES = 5 };
+
+/** to = own * from + rate * (du/dt at `from`) + the weighted extras, of which `to` may be one. */
+typedef struct {
+    double t;
+    const double *from;
+    double *to;
+    double own, rate;
+    int extra_count;
+    const double *extras[3];
+    double weights[3];
+    bool measure;      /**< also observe `decay` and `error` */
+    size_t data_count; /**< for stage_sample: times and weights; 0 for the data at t */
+    double data_times[DATA_TIMES], data_weights[DATA_TIMES];
+} stage;
+
+/** Boundary data as a stage must see it. A stage has errors of low order, which cancel in the whole
+ *  step; exact data would not share them, and would lower the order near the boundary. */
+hj_status stage_sample(const stage *s, const hj_sampler *data, hj_points at, double *out,
+                       hj_error *err);
+
+/** Finish a stage for `count` values from `offset`, given minus du/dt there. */
+void stage_combine(const stage *s, size_t offset, size_t count, const double *falls);
+
+typedef struct {
+    void *state;
+    flux *flux;
+    size_t size, dofs;    /**< doubles in a state, and unknowns among them */
+    const double *limits; /**< the longest stable step times the frequency, per stepper */
+    hj_status (*initialise)(void *state, hj_object *data, double *values, hj_error *err);
+    hj_status (*apply)(void *state, const stage *s, observations *seen, hj_error *err);
+    hj_status (*make_field)(void *state, const double *values, double time, hj_field **out,
+                            hj_error *err);
+    void (*position)(void *state, size_t index, double *x);
+} scheme;
+
+/** The doubles that `evolve` needs, per double in a state. */
+enum { STATES = 5 };
+
+hj_status evolve(const scheme *s, const evolution_config *config, const hj_problem *problem,
+                 const hj_mesh *mesh, hj_field **out, hj_record *stats, hj_error *err);
+
+/** Open the Hamiltonian, run `solve`, and close it. `pool` is released afterwards. */
+typedef hj_status evolution_solver(const evolution_config *config, const hj_problem *problem,
+                                   hj_mesh *mesh, flux *f, hj_pool *pool, hj_field **out,
+                                   hj_record *stats, hj_error *err);
+hj_status evolution_run(evolution_solver *solve, const evolution_config *config,
+                        const hj_problem *problem, hj_mesh *mesh, hj_field **out, hj_record *stats,
+                        hj_error *err);
+
+/** HJ_ERR_UNSUPPORTED unless it is an evolution, on a box of at most `dim` dimensions. */
+hj_status evolution_accepts_box(const hj_problem *problem, const hj_mesh *mesh, int dim,
+                                bool uniform, hj_error *err);
+
+#endif

@@ -1,0 +1,21 @@
+/* Evaluating a tensor product of polynomials. */
+#ifndef EVOLUTION_TENSOR_FIELD_H
+#define EVOLUTION_TENSOR_FIELD_H
+
+#include "basis.h"
+
+/** Along one axis: the polynomials at a point, with two derivatives in the mesh's units. */
+typedef struct {
+    size_t count;
+    double shapes[MOST_POINTS][3];
+    size_t offsets[MOST_POINTS]; /**< of their values */
+} tensor_axis;
+
+/** @param s  the point, among the nodes; `rate` is ds/dx */
+void tensor_axis_at(tensor_axis *a, const double *nodes, double s, double rate);
+
+/** Fill point i of a jet. */
+void tensor_eval(const double *values, const tensor_axis *axes, int dim, const hj_jet *out,
+                 size_t i);
+
+#endif

@@ -1,0 +1,69 @@
+#include "workers.h"
+#include "box_data.h"
+
+#include <omp.h>
+
+enum { DOFS_PER_THREAD = 4000 };
+
+hj_status inflow_open(inflow *data, const hj_problem *problem, const hj_mesh *mesh, hj_pool *pool,
+                      hj_error *err)
+{
+    *data = (inflow){0};
+    if (!problem->boundary) return HJ_OK;
+    data->samplers = hj_pool_take(pool, problem->boundary->count, sizeof(hj_sampler *));
+    if (!data->samplers) return hj_no_memory(err);
+    data->boundary = problem->boundary;
+    const hj_scope scope = {sizeof scope, mesh, problem->time, "boundary"};
+    for (size_t i = 0; i < data->boundary->count; i++)
+        HJ_TRY(hj_sampler_open(data->boundary->items[i].object, &scope, &data->samplers[i], err));
+    return HJ_OK;
+}
+
+void inflow_close(const inflow *data)
+{
+    for (size_t i = 0; data->boundary && i < data->boundary->count; i++)
+        hj_sampler_close(data->samplers[i]);
+}
+
+const hj_sampler *inflow_on_side(const inflow *data, const hj_mesh *mesh, int side)
+{
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    for (const hj_group *g = info->groups; g < info->groups + info->group_count; g++) {
+        const hj_value *entry = g->side == side ? data_on_side(data->boundary, g) : NULL;
+        if (entry) return data->samplers[entry - data->boundary->items];
+    }
+    return NULL;
+}
+
+int worker_count(const flux *f, const inflow *data, size_t dofs)
+{
+    bool serial = hj_hamiltonian_binding(f->h)->serial;
+    for (size_t i = 0; data->boundary && i < data->boundary->count; i++)
+        serial = serial || hj_sampler_binding(data->samplers[i])->serial;
+    const size_t useful = dofs / DOFS_PER_THREAD;
+    return serial || useful < 2 ? 1 : useful < (size_t)hj_threads() ? (int)useful : hj_threads();
+}
+
+hj_status run_pieces(int workers, size_t count, piece_body *body, void *state, const stage *s,
+                     observations *seen, hj_error *err)
+{
+    size_t failed = 0;
+    if (workers > 1) {
+        failed = count;
+#pragma omp parallel num_threads(workers) reduction(min : failed)
+        {
+            observations own = observations_empty();
+            hj_error ignored;
+#pragma omp for schedule(guided) nowait
+            for (size_t piece = 0; piece < count; piece++)
+                if (piece < failed &&
+                    body(state, omp_get_thread_num(), piece, s, &own, &ignored) != HJ_OK)
+                    failed = piece;
+#pragma omp critical
+            observations_merge(seen, &own);
+        }
+    }
+    /* A piece that failed on a thread runs again here, to give its error. */
+    for (size_t piece = failed; piece < count; piece++) HJ_TRY(body(state, 0, piece, s, seen, err));
+    return HJ_OK;
+}

@@ -1,0 +1,72 @@
+/* A Lua module: the kernel of ldg with H = (p + q + 1)^2 / 2 and its speeds written in by hand. */
+#include "evolution/dg_box.h"
+
+#include <lauxlib.h>
+#include <math.h>
+
+HJ_SIMD_CLONES static double burgers(const flux_batch *b)
+{
+    const double *pm = b->minus[0], *pp = b->plus[0], *qm = b->minus[1], *qp = b->plus[1];
+    double *value = b->value, fastest = 0;
+    const size_t count = b->count;
+#pragma omp simd reduction(max : fastest)
+    for (size_t i = 0; i < count; i++) {
+        const double mean = (pm[i] + pp[i] + qm[i] + qp[i]) / 2 + 1, dp = pp[i] - pm[i],
+                     dq = qp[i] - qm[i], alpha = fabs(mean) + (fabs(dp) + fabs(dq)) / 2;
+        value[i] = (mean * mean - alpha * (dp + dq)) / 2;
+        fastest = alpha > fastest ? alpha : fastest;
+    }
+    return fastest;
+}
+
+static hj_status rule(const dg_box *box, tile *t, hj_error *err)
+{
+    HJ_TRY(tile_slopes(box, t, err));
+    tile_blend(box, t, false);
+    const double rate = t->rates[0][0][0] + t->rates[1][0][0];
+    t->seen->frequency = greater(t->seen->frequency, rate * burgers(&t->batch));
+    return HJ_OK;
+}
+
+static hj_status run(const evolution_config *config, const hj_problem *problem, hj_mesh *mesh,
+                     flux *f, hj_pool *pool, hj_field **out, hj_record *stats, hj_error *err)
+{
+    return dg_box_solve(rule, NULL, config, problem, mesh, f, pool, out, stats, err);
+}
+
+/* inlined.solve(problem, mesh, method): the seconds that it takes, and the error at the nodes. */
+static int solve(lua_State *L)
+{
+    const hj_problem *problem =
+        hj_object_config(*(hj_object **)luaL_checkudata(L, 1, "hjlab.object"));
+    hj_mesh *mesh = *(hj_mesh **)luaL_checkudata(L, 2, "hjlab.mesh");
+    const evolution_config *config =
+        hj_object_config(*(hj_object **)luaL_checkudata(L, 3, "hjlab.object"));
+    hj_error err;
+    hj_field *u = NULL;
+    double error = 0;
+    const double start = hj_seconds();
+    hj_record *stats = NULL;
+    hj_status status = hj_record_create(&stats, &err);
+    if (status == HJ_OK) status = evolution_run(run, config, problem, mesh, &u, stats, &err);
+    lua_pushnumber(L, hj_seconds() - start);
+    hj_record_release(stats);
+    if (status == HJ_OK) status = hj_field_error(u, "nodal", problem->exact, &error, &err);
+    hj_field_release(u);
+    if (status != HJ_OK) return luaL_error(L, "%s", err.message);
+    lua_pushnumber(L, error);
+    return 2;
+}
+
+static int set_threads(lua_State *L)
+{
+    hj_set_threads((int)luaL_checkinteger(L, 1));
+    return 0;
+}
+
+HJ_API int luaopen_inlined(lua_State *L)
+{
+    static const luaL_Reg functions[] = {{"solve", solve}, {"set_threads", set_threads}, {0}};
+    luaL_newlib(L, functions);
+    return 1;
+}
