@@ -9,7 +9,8 @@ print "cells       node  order      local  order     global  order"
 for k, cells in ipairs(params.cells) do
   io.write(("%5d"):format(cells))
   for _, flux in ipairs { "node", "local", "global" } do
-    u = hj.solve(case.problem, case.mesh(cells), hj.method.ldg { degree = params.degree, flux = flux, quadrature = "exact" })
+    local method = hj.method.ldg { degree = params.degree, flux = flux, quadrature = "exact" }
+    u = hj.solve(case.problem, case.mesh(cells), method)
     local now = u:error "L2" / math.sqrt(case.size)
     local order = k > 1 and ("%.2f"):format(math.log(before[flux] / now, cells / params.cells[k - 1])) or ""
     io.write(("%11.2e %6s"):format(now, order))

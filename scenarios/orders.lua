@@ -2,7 +2,12 @@
 -- The other cases are cosine, advection and burgers_2d; central_dg is another method.
 local hj = require "hjlab"
 local smooth = require "problems.smooth"
-local params = hj.params { case = "burgers", methods = { "dg", "ldg" }, degrees = { 1, 2, 3, 4 }, cells = { 20, 40, 80, 160 } }
+local params = hj.params {
+  case = "burgers",
+  methods = { "dg", "ldg" },
+  degrees = { 1, 2, 3, 4 },
+  cells = { 20, 40, 80, 160 },
+}
 
 local case = smooth[params.case] or error("there is no case " .. params.case)
 local u

@@ -8,7 +8,9 @@ local function on_interval(from, to, H, problem)
   problem.H = function(x, u, p) return H(p) end
   return {
     problem = hj.evolution(problem),
-    mesh = function(cells) return hj.mesh.interval { from = from, to = to, cells = cells, periodic = not problem.boundary } end,
+    mesh = function(cells)
+      return hj.mesh.interval { from = from, to = to, cells = cells, periodic = not problem.boundary }
+    end,
   }
 end
 
@@ -52,7 +54,8 @@ local function hopf_lax(x, t)
   return u
 end
 
-kinks.burgers = on_interval(-1, 1, function(p) return (p + 1)^2 / 2 end, { initial = wave, time = LATE, exact = hopf_lax })
+kinks.burgers = on_interval(-1, 1, function(p) return (p + 1)^2 / 2 end,
+  { initial = wave, time = LATE, exact = hopf_lax })
 
 -- There is no formula for this one; WENO on a much finer grid stands in.
 local function cosine(p) return -cos(p + 1) end

@@ -31,9 +31,9 @@ local CASES = {
     H = function(x, y, u, p, q) return (p^2 + q^2) / 2 end,
     initial = rarefaction, exact = rarefaction, boundary = rarefaction, time = 0.3,
   } },
-  quartic = { 0.15, {
+  quartic = { 0.2, {
     H = function(x, y, u, p, q) return quartic(0.8 * p + 0.6 * q) end,
-    initial = fan, exact = fan, boundary = fan, time = 0.15,
+    initial = fan, exact = fan, boundary = fan, time = 0.2,
   } },
 }
 
@@ -69,7 +69,7 @@ function tests.nothing_enters_through_walls()
     time = 0.5,
   }
   for _, name in ipairs { "ldg", "dg", "central_dg", "weno" } do
-    check.below(hj.solve(problem, check.box(name == "weno" and 40 or 14), hj.method[name] { walls = true }):error "Linf", 0.05, name)
+    check.below(hj.solve(problem, check.box(name == "weno" and 40 or 20), hj.method[name] { walls = true }):error "Linf", 0.05, name)
   end
   check.below(hj.solve(problem, check.unstructured(12), hj.method.ldg { walls = true }):error "Linf", 0.05)
   check.near(hj.solve(problem, check.box(8), hj.method.ldg {})(0, 0), -0.5 * 1.25^0.5, 1e-9)

@@ -30,7 +30,8 @@ local tests = {}
 for name in select(2, check.shell(("ls '%s/scenarios'"):format(check.root))):gmatch "(%S+)%.lua" do
   tests[name] = function()
     local pattern, low, high = table.unpack(EXPECTED[name] or error "say what this scenario should print")
-    local status, output, errors = check.hjlab(("run '%s/scenarios/%s.lua' --out out %s"):format(check.root, name, EXPECTED[name].with or ""))
+    local command = ("run '%s/scenarios/%s.lua' --out out %s"):format(check.root, name, EXPECTED[name].with or "")
+    local status, output, errors = check.hjlab(command)
     lu.assertEquals({ status, EXPECTED[name].warns and errors:match(EXPECTED[name].warns) or errors }, { 0, EXPECTED[name].warns or "" })
     check.near(tonumber(output:match(pattern)), (low + high) / 2, (high - low) / 2, output)
     lu.assertStrContains(output, "wrote ")

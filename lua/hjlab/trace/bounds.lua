@@ -65,7 +65,8 @@ RULES.chain = RULES.mul
 
 function RULES.inverse(g, x)
   local apart = g:apply("lt", 0, g:apply("mul", x[1], x[2]))
-  return g:apply("select", apart, g:apply("div", 1, x[2]), -huge), g:apply("select", apart, g:apply("div", 1, x[1]), huge)
+  return g:apply("select", apart, g:apply("div", 1, x[2]), -huge),
+    g:apply("select", apart, g:apply("div", 1, x[1]), huge)
 end
 
 function RULES.div(g, x, y)
@@ -108,7 +109,8 @@ end
 function RULES.atan2(g, x, y)
   local low, high = RULES.div(g, x, y)
   local right = g:apply("lt", 0, y[1])
-  return g:apply("select", right, g:apply("atan2", low, 1), -pi), g:apply("select", right, g:apply("atan2", high, 1), pi)
+  return g:apply("select", right, g:apply("atan2", low, 1), -pi),
+    g:apply("select", right, g:apply("atan2", high, 1), pi)
 end
 
 function RULES.fmod(g, _, y)
@@ -118,7 +120,8 @@ end
 
 function RULES.select(g, condition, yes, no)
   local function bound(k, op)
-    local either = condition[1] == condition[2] and no[k] or g:apply("select", condition[2], g:apply(op, yes[k], no[k]), no[k])
+    local either = condition[1] == condition[2] and no[k]
+      or g:apply("select", condition[2], g:apply(op, yes[k], no[k]), no[k])
     return g:apply("select", condition[1], yes[k], either)
   end
   return bound(1, "min"), bound(2, "max")
