@@ -13,6 +13,7 @@ foreach(source IN LISTS suites)
     add_executable(test_${name} ${source})
     set_target_properties(test_${name} PROPERTIES OUTPUT_NAME ${name})
     target_include_directories(test_${name} PRIVATE support)
+    target_link_libraries(test_${name} PRIVATE hjlab_support)
     add_check(test_${name})
 endforeach()
 

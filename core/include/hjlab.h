@@ -5,6 +5,7 @@
 #include "hjlab/functional.h"
 #include "hjlab/linear.h"
 #include "hjlab/method.h"
+#include "hjlab/operator.h"
 #include "hjlab/writer.h"
 
 #endif

@@ -56,4 +56,8 @@ static inline double hj_turn(const double *a, const double *b, const double *c)
 
 double hj_cells_distance(const hj_cells *cells, hj_id a, hj_id b);
 
+/** @param marked  NULL for all cells */
+hj_status hj_mesh_refine_quadtree(const hj_mesh *mesh, const bool *marked, hj_mesh **out,
+                                  hj_error *err);
+
 #endif

@@ -157,8 +157,7 @@ static hj_status refine_stored(plan *p, hj_pool *pool, hj_mesh **out, hj_error *
 {
     const hj_mesh *mesh = p->mesh;
     hj_cells fine = mesh->cells;
-    if (fine.hanging_count)
-        return hj_fail(err, HJ_ERR_UNSUPPORTED, "cannot refine a mesh with hanging nodes");
+    if (fine.hanging_count) return hj_mesh_refine_quadtree(mesh, NULL, out, err);
     const size_t count = fine.cell_count, most = 2 * (size_t)fine.dim * count;
     fine.vertex_count += mesh->info.face_count + count;
     HJ_TRY(hj_memory_require(BYTES_PER_CELL * (double)most, "the refined mesh", err));
@@ -237,9 +236,7 @@ hj_status hj_mesh_refine_cells(const hj_mesh *mesh, const bool *marked, hj_mesh 
     const hj_mesh_info *info = &mesh->info;
     if (info->grid && info->dim == 1) return refine_interval(info->grid, marked, out, err);
     if (!info->cells || info->cells->stride == 4)
-        return hj_fail(err, HJ_ERR_UNSUPPORTED,
-                       "only triangles are refined locally; give the box shape = \"triangle\", or "
-                       "use the mesh of a solution, u.mesh");
+        return hj_mesh_refine_quadtree(mesh, marked, out, err);
     hj_pool pool = {0};
     bool *halved = hj_pool_take(&pool, info->face_count, sizeof *halved);
     for (hj_id cell = 0; cell < info->cell_count && info->dim == 2 && halved; cell++)

@@ -116,6 +116,13 @@ hj_status hj_transform(const hj_object *transform, const hj_problem *problem, hj
     return ops.apply(hj_object_config(transform), problem, u, out, err);
 }
 
+hj_status hj_operator_eval(const hj_object *op, const hj_curvatures *in, double *value,
+                           double *const *coefficients, hj_error *err)
+{
+    HJ_OPS(operator, op, ops.eval, err);
+    return ops.eval(hj_object_config(op), in, value, coefficients, err);
+}
+
 hj_status hj_estimate(const hj_object *estimator, const hj_problem *problem, const hj_field *u,
                       hj_record *figures, hj_error *err)
 {

@@ -55,22 +55,33 @@ static void fill_triangle(hj_rule *rule, size_t pieces, size_t n)
     }
 }
 
+/* Equal steps from edge to edge, a hair inside; folded into a triangle, for stored cells. */
+static void fill_lattice(hj_rule *rule, size_t along, bool folded)
+{
+    for (size_t j = 0, q = 0; j < along; j++)
+        for (size_t i = 0; i < along; i++, q++) {
+            const double s = (double)i / (double)(along - 1), t = (double)j / (double)(along - 1);
+            rule->x[0][q] = 1e-13 + (1 - 4e-13) * (folded && i + j >= along ? 1 - s : s);
+            rule->x[1][q] = 1e-13 + (1 - 4e-13) * (folded && i + j >= along ? 1 - t : t);
+        }
+}
+
 hj_status hj_rule_make(const hj_mesh *mesh, int degree, bool sampling, hj_pool *pool, hj_rule *out,
                        hj_error *err)
 {
     const int dim = mesh->info.dim;
     const size_t k = degree > 1 ? (size_t)degree : 1, n = sampling ? 1 : k + 2;
-    const size_t parts = dim == 1   ? 16
-                         : dim == 2 ? 2
-                                    : 1,
-                 pieces = sampling ? parts * (k + 1) + (dim == 1) : parts;
+    const size_t parts = dim == 1 ? 16 : dim == 2 ? 2 : 1;
+    const bool lattice = sampling && dim == 2 && k >= 3 && mesh->cells.stride != 3;
+    const size_t pieces = lattice ? 4 * k + 1 : sampling ? parts * (k + 1) + (dim == 1) : parts;
     *out = (hj_rule){.count = 1};
     for (int d = 0; d < dim; d++) out->count *= pieces * n;
     for (int d = 0; d < dim; d++) out->x[d] = hj_pool_take(pool, out->count, sizeof(double));
     out->weights = hj_pool_take(pool, out->count, sizeof(double));
     if (pool->failed) return hj_no_memory(err);
     out->most = mesh->cells.stride == 4 ? 2 * out->count : out->count;
-    if (mesh->info.cells && dim == 2) fill_triangle(out, pieces, n);
+    if (lattice) fill_lattice(out, pieces, mesh->info.cells != NULL);
+    else if (mesh->info.cells && dim == 2) fill_triangle(out, pieces, n);
     else fill_box(out, dim, pieces, n);
     return HJ_OK;
 }

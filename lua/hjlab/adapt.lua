@@ -2,13 +2,15 @@
 local names = require "hjlab.names"
 local native = require "hjlab.native"
 local study = require "hjlab.study"
+local variant = require "hjlab.variant"
 
-local DEFAULTS = { estimator = "residual", tolerance = false, max_dofs = 20000, bulk = 0.5, norms = false }
-local MOST_LEVELS = 100
+local DEFAULTS = { estimator = false, tolerance = false, max_dofs = 20000, bulk = 0.5, norms = false, each = false }
+local MOST_LEVELS, LEAST_EPSILON = 100, 1e-10
 
 ---@param given table?
+---@param estimator string the default
 ---@return table
-local function read_options(given)
+local function read_options(given, estimator)
   local options = names.with_defaults("hj.adapt", given, DEFAULTS)
   for key, most in pairs { tolerance = math.huge, max_dofs = math.huge, bulk = 1 } do
     local value = options[key]
@@ -16,19 +18,24 @@ local function read_options(given)
       names.raise(("hj.adapt: %s must be a number in (0, %s], got %s"):format(key, most, tostring(value)))
     end
   end
+  if options.each and type(options.each) ~= "function" then
+    names.raise "hj.adapt: each must be a function(u, figures, row)"
+  end
+  options.estimator = options.estimator or estimator
   if type(options.estimator) == "string" then
     options.estimator = native.constructor("estimator", options.estimator)()
   end
   return options
 end
 
---- The fewest cells that hold the share `bulk` of the indicators, the largest first.
----@param indicators number[]
+--- The cells that the estimator has marked, and then the fewest that hold the share `bulk` of the
+--- indicators, the largest first.
+---@param figures table
 ---@param bulk number
 ---@return integer[]
-local function mark(indicators, bulk)
-  local cells, total = {}, 0
-  for cell, indicator in ipairs(indicators) do
+local function mark(figures, bulk)
+  local indicators, cells, total = figures.indicators, {}, 0
+  for cell, indicator in ipairs(figures.marked_only and {} or indicators) do
     cells[cell], total = cell, total + indicator
   end
   table.sort(cells, function(a, b)
@@ -39,11 +46,12 @@ local function mark(indicators, bulk)
     count = count + 1
     sum = sum + indicators[cells[count]]
   end
-  return table.move(cells, 1, count, 1, {})
+  local marked = figures.marked or {}
+  return table.move(cells, 1, count, #marked + 1, marked)
 end
 
 --- Refine as many of the marked cells as keep the unknowns within the limit; nil if that is too few
---- to be worth another solve. A box that the method has left whole is refined everywhere.
+--- to be worth another solve. A box that the method has left whole is refined everywhere, but for hjb.
 ---@param u hjlab.Solution
 ---@param cells integer[]
 ---@param max_dofs number
@@ -51,8 +59,9 @@ end
 local function refine_within(u, cells, max_dofs)
   local per_vertex, marked = u.nodes / u.mesh.vertices, #cells
   while #cells > marked / 10 do
-    local finer = u.mesh:refine(u.mesh.simplicial and { cells = cells } or 1)
+    local finer = u.mesh:refine((u.mesh.simplicial or u.stats.epsilon) and { cells = cells } or 1)
     local room, growth = max_dofs - u.stats.dofs, 1.03 * per_vertex * (finer.vertices - u.mesh.vertices)
+    growth = u.stats.epsilon and 4 * finer.cells - 2 * finer.hanging - u.stats.dofs or growth -- exactly, for hjb
     if growth <= room then
       return finer
     end
@@ -68,25 +77,38 @@ end
 ---@return hjlab.Solution last
 ---@return hjlab.Study levels
 local function adapt(problem, mesh, method, given)
-  local options, results = read_options(given), nil
+  local guaranteed = problem.name == "monge_ampere"
+  local options, results = read_options(given, guaranteed and "alexandrov" or "residual"), nil
   local u, size
+  local now = method
   for _ = 1, MOST_LEVELS do
-    u = native.solve(problem, mesh, method)
+    u = native.solve(problem, mesh, now)
     results = results or study.new(options.norms or problem.has_exact and { "L1", "Linf" } or {})
     local figures, row = u:estimate(options.estimator), study.add(results, u, method.label)
-    row.estimate, row.bound, size = figures.estimate, figures.bound, figures.bound or figures.estimate
-    if size <= (options.tolerance or 0) then
+    row.estimate, row.bound = figures.estimate, figures.bound
+    size = figures.bound or not guaranteed and figures.estimate
+    if options.each then
+      options.each(u, figures, row)
+    end
+    if size and size <= (options.tolerance or 0) then
       return u, results
     end
-    mesh = refine_within(u, mark(figures.indicators, options.bulk), options.max_dofs)
+    local epsilon = u.stats.epsilon
+    if options.tolerance and (figures.epsilon_share or 0) > 0.5 and epsilon > LEAST_EPSILON then
+      epsilon = epsilon / 10
+    else
+      mesh = refine_within(u, mark(figures, options.bulk), options.max_dofs)
+    end
     if not mesh then
       break
     end
+    now = epsilon and variant.of(method, { start = u, epsilon = epsilon }) or method
   end
   if options.tolerance then
     u.stats.converged, results.rows[#results.rows].converged = false, false
-    native.fail_to_converge(("hj.adapt stopped at %d unknowns with an estimate of %.3g, above the tolerance %g; "
-      .. "raise max_dofs"):format(u.stats.dofs, size, options.tolerance))
+    local reason = size and ("with %s of %.3g, above the tolerance %g; raise max_dofs")
+      :format(guaranteed and "a bound" or "an estimate", size, options.tolerance) or "without a bound of the error"
+    native.fail_to_converge(("hj.adapt stopped at %d unknowns %s"):format(u.stats.dofs, reason))
   end
   return u, results
 end

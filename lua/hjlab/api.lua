@@ -2,6 +2,7 @@
 local names = require "hjlab.names"
 local native = require "hjlab.native"
 local params = require "hjlab.params"
+local variant = require "hjlab.variant"
 
 local hj = {
   version = native.version,
@@ -23,7 +24,7 @@ local hj = {
 local function constructors(kind)
   return setmetatable({}, {
     __index = function(self, name)
-      self[name] = native.constructor(kind, tostring(name))
+      self[name] = (kind == "method" and variant or native).constructor(kind, tostring(name))
       return self[name]
     end,
     __pairs = function(self)

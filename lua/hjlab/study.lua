@@ -1,5 +1,11 @@
 --- Tables of runs: a row per solution, with its errors and their observed rates.
+local names = require "hjlab.names"
+
 local study = {}
+
+--- Per study, its last mesh: a figure needs one.
+---@type table<hjlab.Study, hjlab.Mesh>
+local meshes = setmetatable({}, { __mode = "k" })
 
 ---@class hjlab.Row
 ---@field method string
@@ -40,7 +46,7 @@ function study.add(results, u, method)
       row.rates[norm] = u.mesh.dim * math.log(previous.errors[norm] / row.errors[norm], row.dofs / previous.dofs)
     end
   end
-  results.rows[#results.rows + 1] = row
+  results.rows[#results.rows + 1], meshes[results] = row, u.mesh
   return row
 end
 
@@ -89,6 +95,28 @@ function Study:print()
     end
   end
   print((table.concat(lines, "\n"):gsub(" +\n", "\n"):gsub(" +$", "")))
+end
+
+--- Draw the errors, the estimate and the bound against the unknowns.
+---@param file string
+---@param given { title: string?, with: hjlab.Study? }? `with` is a second study, to compare
+---@return string path
+function Study:plot(file, given)
+  local options = names.with_defaults("plot", given, { title = false, with = false })
+  local curves, legend = {}, {}
+  for _, results in ipairs { self, options.with or nil } do
+    for _, name in ipairs(table.move(results.norms, 1, #results.norms, 3, { "bound", "estimate" })) do
+      local curve = {}
+      for _, row in ipairs(results.rows) do
+        local value = row.errors[name] or row[name]
+        curve[#curve + 1] = value and value < math.huge and { row.dofs, value } or nil
+      end
+      if #curve > 0 then
+        curves[#curves + 1], legend[#legend + 1] = curve, results.rows[1].method .. ": " .. name
+      end
+    end
+  end
+  return meshes[self]:plot(file, { curves = curves, legend = legend, name = "error", title = options.title or nil })
 end
 
 return study

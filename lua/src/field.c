@@ -222,6 +222,11 @@ static int slice(lua_State *L)
     return transform_by_name(L, "slice");
 }
 
+static int envelope(lua_State *L)
+{
+    return transform_by_name(L, "envelope");
+}
+
 static int write_field(lua_State *L)
 {
     return write_subject(
@@ -258,6 +263,7 @@ void open_fields(lua_State *L)
                                        {"path", path},
                                        {"transform", transform},
                                        {"slice", slice},
+                                       {"envelope", envelope},
                                        {"plot", plot_field},
                                        {"close", close_field},
                                        {"__tostring", field_text},

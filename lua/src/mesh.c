@@ -44,6 +44,7 @@ void mesh_adopt(lua_State *L, void **place, hj_mesh *mesh)
     set_count(L, "dim", (size_t)info->dim);
     set_count(L, "cells", info->cell_count);
     set_count(L, "vertices", info->vertex_count);
+    set_count(L, "hanging", info->cells ? info->cells->hanging_count : 0);
     set_number(L, "measure", info->measure);
     set_number(L, "boundary_measure", info->boundary_measure);
     set_number(L, "h", info->h);

@@ -14,8 +14,8 @@ static double interpolate(const double *corners, int dim, const double *shares, 
 {
     double v[HJ_MAX_CORNERS] = {0};
     for (int k = 0; k < 1 << dim; k++) v[k] = corners[k];
-    for (int d = dim - 1; d >= 0; d--)
-        for (int k = 0; k < 1 << d; k++) {
+    for (int d = HJ_MAX_DIM - 1; d >= 0; d--)
+        for (int k = 0; d < dim && k < 1 << d; k++) {
             const double low = v[k], high = v[k + (1 << d)];
             if (slopes >> d & 1) v[k] = (high - low) * rates[d];
             else if (isfinite(low) && isfinite(high)) v[k] = low + shares[d] * (high - low);
@@ -74,6 +74,6 @@ hj_status box_field_create(hj_mesh *mesh, hj_pool *pool, const double *values, d
     *u = (box_field){*pool, mesh, values};
     *pool = (hj_pool){0};
     const hj_field_info info = {sizeof info, mesh, 1, true, hj_mesh_describe(mesh)->vertex_count,
-                                time};
+                                .time = time};
     return hj_field_create(&info, &ops, u, out, err);
 }

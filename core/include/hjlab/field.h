@@ -29,6 +29,7 @@ typedef struct {
     bool continuous;   /**< across cells */
     size_t node_count; /**< in this process */
     double time;       /**< at which an exact solution is compared */
+    double epsilon;    /**< if it is C1 and solves a regularized equation, its parameter; else 0 */
 } hj_field_info;
 
 /** Retains the mesh and takes over the state, which is destroyed on failure too. */

@@ -93,7 +93,8 @@ HJ_API hj_status hj_mesh_from_cells(const hj_cells *cells, hj_mesh **out, hj_err
 HJ_API hj_status hj_mesh_refine(hj_mesh *mesh, hj_mesh **out, hj_error *err);
 
 /** Bisect the marked segments or triangles, and as many others as keep the mesh conforming. Longest
- * edges are cut first, so no angle falls below half the least there was. */
+ * edges are cut first, so no angle falls below half the least there was. Quadrilaterals are cut in
+ * four instead, with at most one hanging node on an edge. */
 HJ_API hj_status hj_mesh_refine_cells(const hj_mesh *mesh, const bool *marked, hj_mesh **out,
                                       hj_error *err);
 

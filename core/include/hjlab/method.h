@@ -70,7 +70,8 @@ HJ_API hj_status hj_solve_observed(const hj_problem *problem, hj_mesh *mesh,
 typedef struct {
     size_t size;
     /** Put "estimate", the series "indicators" with one value per cell of u's mesh, and, only
-     *  where a theorem backs it, "bound". */
+     *  where a theorem backs it, "bound". The series "marked" may name cells, from 1, that must be
+     * refined; with the flag "marked_only", no others need be. */
     hj_status (*estimate)(const void *config, const hj_problem *problem, const hj_field *u,
                           hj_record *figures, hj_error *err);
 } hj_estimator_ops;

@@ -64,8 +64,9 @@ static hj_status add_guard(l1 *f, const part *entropy, double *measures, hj_erro
             sharpest[*node] = fmax(sharpest[*node], jump);
         measures[row] *= r->info->extent / entropy->scales[row];
     }
-    for (size_t k = 0; k < rows * width; k++)
-        allowed[k / width] = fmax(allowed[k / width], sharpest[entropy->nodes[k]]);
+    for (size_t row = 0; row < rows; row++)
+        for (size_t k = 0; k < width; k++)
+            allowed[row] = fmax(allowed[row], sharpest[entropy->nodes[row * width + k]]);
     part *guard = &f->parts[f->part_count++];
     *guard = *entropy;
     guard->offsets = allowed;

@@ -1,16 +1,11 @@
 /* Sparse Cholesky factorization by CHOLMOD. */
+#include "blas_threads.h"
+
 #include <hjlab.h>
 
 #include <cholmod.h>
-#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* From OpenBLAS, whose cblas.h is not always the one on the include path. */
-void openblas_set_num_threads(int count);
-int openblas_get_num_threads(void);
-
-enum { BLAS_BUFFER_BYTES = 200 << 20 };
 
 _Static_assert(sizeof(size_t) == sizeof(SuiteSparse_long), "patterns are passed without a copy");
 
@@ -29,22 +24,6 @@ typedef struct {
     cholmod_factor *factor;
     cholmod_dense *solution, *work[2];
 } solver;
-
-/* CHOLMOD starts four OpenMP threads whatever it is told, on top of those of OpenBLAS, and on a
- * busy machine they make it a hundred times slower. Both are held to one while it runs. */
-typedef struct {
-    int blas_threads, active_levels;
-} threading;
-
-static threading swap_threading(threading wanted)
-{
-    const threading previous = {openblas_get_num_threads(), omp_get_max_active_levels()};
-    openblas_set_num_threads(wanted.blas_threads);
-    omp_set_max_active_levels(wanted.active_levels);
-    return previous;
-}
-
-static const threading one_thread = {1, 0};
 
 static hj_status outcome(const solver *self, hj_error *err)
 {

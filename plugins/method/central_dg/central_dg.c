@@ -43,7 +43,8 @@ static void make_matrices(central *c)
     const size_t n = b->n, half = n + 1, count = 2 * half;
     double weights[MOST_ALONG], shifted[MOST_ALONG];
     for (size_t q = 0; q < count; q++) {
-        c->points[q] = (hj_gauss_point(half, q % half, &weights[q]) + (q >= half)) / 2;
+        c->points[q] =
+            (hj_gauss_point(half, q < half ? q : q - half, &weights[q]) + (q >= half)) / 2;
         weights[q] /= 2;
         shifted[q] = c->points[q] + (q < half ? 0.5 : -0.5);
     }
@@ -53,9 +54,11 @@ static void make_matrices(central *c)
     c->jump = (matrix){1, .columns = 2 * n};
     for (size_t m = 0; m < n; m++) {
         c->jump.at[0][m] = -b->traces[1][m], c->jump.at[0][n + m] = b->traces[0][m];
-        for (size_t q = 0; q < count; q++)
-            c->values.at[q][q / half * n + m] = values.at[q][m],
-                                           c->slopes.at[q][q / half * n + m] = slopes.at[q][m];
+        for (size_t q = 0; q < count; q++) {
+            const size_t column = q < half ? m : n + m;
+            c->values.at[q][column] = values.at[q][m];
+            c->slopes.at[q][column] = slopes.at[q][m];
+        }
     }
     c->project = basis_project(b, c->points, weights, count);
     c->own_values = basis_sample(b, c->points, count, 0),

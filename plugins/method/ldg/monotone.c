@@ -14,7 +14,8 @@
 
 static size_t node_number(int degree, const int index[3])
 {
-    return (size_t)(index[2] * (2 * degree + 3 - index[2]) / 2 + index[1]);
+    const int number = index[2] * (2 * degree + 3 - index[2]) / 2 + index[1];
+    return (size_t)number;
 }
 
 static void add_link(const triangles *s, star *to, const double *x, hj_id cell, size_t node,

@@ -224,7 +224,7 @@ hj_status triangles_field(void *state, const double *values, double time, hj_fie
         return hj_no_memory(err);
     }
     *u = (field){pool, s->info->cells, s->reference.element, copy};
-    return hj_field_create(
-        &(hj_field_info){sizeof(hj_field_info), s->mesh, s->config->degree, false, count, time},
-        &ops, u, out, err);
+    return hj_field_create(&(hj_field_info){sizeof(hj_field_info), s->mesh, s->config->degree,
+                                            false, count, .time = time},
+                           &ops, u, out, err);
 }

@@ -34,7 +34,7 @@ static hj_status refuse(const points *b, size_t i, const char *reason, hj_error 
 /* Newton's method along the first axis, kept within what is known of the root. */
 static hj_status solve_for_slope(points *b, double *out, hj_error *err)
 {
-    double low[CHUNK], high[CHUNK], at_rest[CHUNK];
+    double low[CHUNK] = {0}, high[CHUNK] = {0}, at_rest[CHUNK] = {0};
     HJ_TRY(evaluate(b, err));
     for (size_t i = 0; i < b->count; i++) {
         if (b->value[i] > 0) return refuse(b, i, "is positive for p = 0", err);

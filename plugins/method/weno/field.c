@@ -69,6 +69,6 @@ hj_status weno_field_create(const lattice *grid, const double *values, double ti
     *u = (weno_field){pool, *grid, copy};
     /* Of degree 1 to the writers, which then keep to the vertices. */
     const hj_field_info info = {
-        sizeof info, grid->mesh, 1, true, hj_mesh_describe(grid->mesh)->vertex_count, time};
+        sizeof info, grid->mesh, 1, true, hj_mesh_describe(grid->mesh)->vertex_count, .time = time};
     return hj_field_create(&info, &ops, u, out, err);
 }

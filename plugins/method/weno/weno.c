@@ -87,6 +87,13 @@ static void extrapolate(const double *edge, ptrdiff_t inward, double smooth, dou
     }
 }
 
+static size_t nodes_per_side(const lattice *g, int axis)
+{
+    size_t count = 1;
+    for (int d = 0; d < g->dim; d++) count *= d == axis ? 1 : g->sizes[d];
+    return count;
+}
+
 static bool *entering_flags(const weno *s, const worker *w, int axis, int end)
 {
     const size_t stride = s->grid.strides[axis];
@@ -183,7 +190,7 @@ static void note_entering(const weno *s, const worker *w, int side, observations
         const double speed = w->batch.low[axis][i] + w->batch.high[axis][i];
         const bool enters = (side % 2 ? -speed : speed) > 0.02 * s->flux->seen.speeds[axis] &&
                             s->flux->seen.frequency > 0;
-        entering_flags(s, w, axis, side % 2)[s->grid.count / s->grid.sizes[axis] + (axis ? i : 0)] =
+        entering_flags(s, w, axis, side % 2)[nodes_per_side(&s->grid, axis) + (axis ? i : 0)] =
             enters;
         seen->enters[side] |= enters;
     }
@@ -192,7 +199,7 @@ static void note_entering(const weno *s, const worker *w, int side, observations
 static void settle(const weno *s)
 {
     for (int side = 0; side < 2 * s->grid.dim; side++) {
-        const size_t count = s->grid.count / s->grid.sizes[side / 2];
+        const size_t count = nodes_per_side(&s->grid, side / 2);
         if (!s->grid.periodic[side / 2])
             memcpy(s->entering[side], s->entering[side] + count, count * sizeof(bool));
     }
@@ -322,9 +329,9 @@ static hj_status open_weno(weno *s, hj_mesh *mesh, const inflow *data, hj_pool *
     HJ_TRY(hj_memory_require(8.0 * STATES * (double)g->count, "weno on this mesh", err));
     for (int side = 0; side < 2 * g->dim; side++) {
         s->data[side] = inflow_on_side(data, mesh, side);
-        s->entering[side] = hj_pool_take(pool, g->count / g->sizes[side / 2], 2 * sizeof(bool));
+        s->entering[side] = hj_pool_take(pool, nodes_per_side(g, side / 2), 2 * sizeof(bool));
     }
-    s->runs_per_row = (g->sizes[0] + RUN - 1) / RUN;
+    s->runs_per_row = g->sizes[0] > RUN ? (g->sizes[0] + RUN - 1) / RUN : 1;
     s->run_length = ((g->sizes[0] + s->runs_per_row - 1) / s->runs_per_row + 7) / 8 * 8;
     s->runs_per_row = (g->sizes[0] + s->run_length - 1) / s->run_length;
     s->worker_count = worker_count(s->flux, data, g->count);

@@ -56,7 +56,7 @@ static void take_tile(const dg_box *box, tile *t, size_t fine, hj_pool *pool)
     t->fine = flux_batch_take(pool, box->dim, fine);
     t->slopes = hj_pool_take(pool, per_line, sizeof(double));
     for (int d = 0; d < 3; d++) {
-        t->work[d] = hj_pool_take(pool, fine + 2 * MOST_POINTS * box->lanes, sizeof(double));
+        t->work[d] = hj_pool_take(pool, fine + 2 * box->lanes * MOST_POINTS, sizeof(double));
         t->theta[d] = hj_pool_take(pool, per_line, sizeof(double));
         for (int k = 0; k < 3; k++)
             t->rate_room[d][k] = hj_pool_take(pool, box->lanes, sizeof(double));

@@ -129,7 +129,8 @@ static inline size_t cell_offset(const dg_box *box, const size_t *cell)
     return (cell[2] * box->axes[1].cells + cell[1]) * box->nodes * box->pitch + 1 + cell[0];
 }
 
-hj_status dg_box_initialise(void *box, hj_object *data, double *values, hj_error *err);
-hj_status dg_box_field(void *box, const double *values, double time, hj_field **out, hj_error *err);
+hj_status dg_box_initialise(void *state, hj_object *data, double *values, hj_error *err);
+hj_status dg_box_field(void *state, const double *values, double time, hj_field **out,
+                       hj_error *err);
 
 #endif

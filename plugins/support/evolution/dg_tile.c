@@ -23,7 +23,9 @@ __attribute__((always_inline)) static inline void differentiate_n(size_t n, cons
     const line_job j = *job;
     const double *rates = j.rates[0], *rates_before = j.rates[1], *rates_after = j.rates[2];
     const double spread = n > 1 ? 1 / (b->nodes[n - 1] - b->nodes[0]) : 0;
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
     for (size_t lane = 0; lane < j.width; lane++) {
         const double origin = j.own[lane], rate = rates[lane];
         double v[MOST_POINTS], jump[2] = {0, 0}, own_slope[2] = {0, 0}, other_slope[2] = {0, 0};

@@ -110,7 +110,7 @@ hj_status dg_box_field(void *state, const double *values, double time, hj_field 
             copy[(line / box->nodes * across + i) * box->nodes + line % box->nodes] =
                 values[line * box->pitch + 1 + i];
     *u = (dg_field){pool, box->mesh, box->basis, box->nodes, copy};
-    return hj_field_create(
-        &(hj_field_info){sizeof(hj_field_info), box->mesh, box->config->degree, false, count, time},
-        &ops, u, out, err);
+    return hj_field_create(&(hj_field_info){sizeof(hj_field_info), box->mesh, box->config->degree,
+                                            false, count, .time = time},
+                           &ops, u, out, err);
 }

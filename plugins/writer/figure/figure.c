@@ -1,4 +1,5 @@
 /* Figures of meshes and fields, laid out for a column of a paper. */
+#include "curves.h"
 #include "map.h"
 
 #include <cairo-pdf.h>
@@ -8,7 +9,7 @@
 
 typedef struct {
     const char *title, *name;
-    const hj_value *range, *lines, *points, *fronts;
+    const hj_value *range, *lines, *points, *fronts, *curves, *legend;
     int width, isolines, colormap;
     bool mesh, colorbar, axes;
 } config;
@@ -28,6 +29,11 @@ static const hj_option options[] = {
     {"fronts", HJ_OPTION_OBJECT, offsetof(config, fronts),
      "solutions or functions whose zero level sets to draw, such as snapshots",
      .allows = "function", .depth = 1},
+    {"curves", HJ_OPTION_REAL, offsetof(config, curves),
+     "draw only these, on logarithmic axes, against the unknowns: { { {x, y}, ... }, ... }",
+     .depth = 3},
+    {"legend", HJ_OPTION_STRING, offsetof(config, legend), "a name for each of the curves",
+     .depth = 1},
     {"colormap", HJ_OPTION_CHOICE, offsetof(config, colormap), "the colours", .preset = "viridis",
      .allows = COLOUR_MAP_NAMES},
     {"colorbar", HJ_OPTION_BOOL, offsetof(config, colorbar), "draw the colour bar",
@@ -88,8 +94,9 @@ static void lay_out(figure *f, cairo_t *cr)
 {
     chart *c = &f->chart;
     const double labelled = f->options->axes ? TICK_LENGTH + 2 * GAP + FONT_SIZE : 0;
-    const double aspect =
-        c->pieces->dim == 1 ? 0.62 : (c->y.high - c->y.low) / (c->x.high - c->x.low);
+    const double aspect = f->options->curves    ? 0.8
+                          : c->pieces->dim == 1 ? 0.62
+                                                : (c->y.high - c->y.low) / (c->x.high - c->x.low);
     set_font(cr, FONT_SIZE, false);
     for (int round = 0; round < 3; round++) {
         const bool squat = -c->y.length < LEAST_BAR; /* the bar then passes the last label */
@@ -109,6 +116,7 @@ static void lay_out(figure *f, cairo_t *cr)
         axis_choose_ticks(cr, &c->x, true);
         axis_choose_ticks(cr, &c->y, false);
         axis_choose_ticks(cr, &c->u, false);
+        if (f->options->curves) curves_ticks(cr, &c->x), curves_ticks(cr, &c->y);
     }
 }
 
@@ -237,9 +245,10 @@ static void draw_axes(const figure *f)
     axis_draw(c->cr, &c->x, BELOW, c->y.start);
     axis_draw(c->cr, &c->y, LEFT, c->x.start);
     const double beyond = TICK_LENGTH + 2 * GAP + FONT_SIZE / 2.0;
-    set_font(c->cr, FONT_SIZE, true);
-    draw_text(c->cr, "x", c->x.start + c->x.length / 2, c->y.start + beyond + FONT_SIZE, 0.5);
-    const char *name = c->pieces->dim == 1 ? f->options->name : "y";
+    set_font(c->cr, FONT_SIZE, !f->options->curves);
+    draw_text(c->cr, f->options->curves ? "unknowns" : "x", c->x.start + c->x.length / 2,
+              c->y.start + beyond + FONT_SIZE, 0.5);
+    const char *name = c->pieces->dim == 1 || f->options->curves ? f->options->name : "y";
     cairo_save(c->cr);
     cairo_translate(c->cr, c->x.start - c->y.widest - beyond, c->y.start + c->y.length / 2);
     if (strlen(name) > 1) cairo_rotate(c->cr, -M_PI / 2);
@@ -253,7 +262,9 @@ static hj_status draw(const figure *f, hj_error *err)
     cairo_set_source_rgb(c->cr, 1, 1, 1);
     cairo_paint(c->cr);
     cairo_set_line_join(c->cr, CAIRO_LINE_JOIN_ROUND);
-    if (c->pieces->dim == 1) draw_curve(f);
+    if (f->options->curves)
+        curves_draw(c->cr, f->options->curves, f->options->legend, &c->x, &c->y);
+    else if (c->pieces->dim == 1) draw_curve(f);
     else HJ_TRY(draw_map(f, err));
     HJ_TRY(draw_marks(f, err));
     if (f->options->axes) draw_axes(f);
@@ -321,7 +332,7 @@ static hj_status write_figure(const void *options_given, const hj_subject *subje
 {
     const config *self = options_given;
     const hj_mesh_info *info = hj_mesh_describe(subject->mesh);
-    if (info->dim > 2)
+    if (info->dim > 2 && !self->curves)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
                        "a figure is 1-D or 2-D; plot u:slice { z = ... }, or write a .vtu");
     tessellation pieces;
@@ -332,11 +343,12 @@ static hj_status write_figure(const void *options_given, const hj_subject *subje
                      .pieces = &pieces,
                      .x = {.low = info->lower[0], .high = info->upper[0]},
                      .y = {.low = info->lower[1], .high = info->upper[1]}},
-                    .bar = self->colorbar && subject->field && info->dim == 2};
+                    .bar = self->colorbar && subject->field && info->dim == 2 && !self->curves};
         find_range(self, &pieces, &f.chart.u);
         if (info->dim == 1) f.chart.y = f.chart.u;
         colour_map(self->colormap, f.chart.shades);
-        status = render(&f, target, err);
+        if (self->curves) status = curves_range(self->curves, &f.chart.x, &f.chart.y, err);
+        if (status == HJ_OK) status = render(&f, target, err);
     }
     hj_pool_release(&pieces.pool);
     return status;

@@ -1,0 +1,78 @@
+#include "contact.h"
+
+#include <math.h>
+
+static const double shares[ALONG] = {0, 0.25, 0.5, 0.75, 1};
+
+/* The least of a leaf's samples, less the plane with this slope that is 0 at x. */
+static double least_in_leaf(const contact *c, const box_node *leaf, const double *x,
+                            const double *slope)
+{
+    const region *r = &leaf->bounds;
+    const double *samples = c->samples[leaf->item];
+    const double first = slope[0] * (r->low[0] - x[0]) + slope[1] * (r->low[1] - x[1]);
+    const double a = slope[0] * (r->high[0] - r->low[0]), b = slope[1] * (r->high[1] - r->low[1]);
+    double least = INFINITY;
+    for (size_t j = 0; j < ALONG; j++)
+        for (size_t i = 0; i < ALONG; i++) {
+            const double gap = samples[ALONG * j + i] - (first + a * shares[i] + b * shares[j]);
+            least = gap < least ? gap : least;
+        }
+    return least;
+}
+
+hj_status contact_open(contact *c, const hj_field *u, const region *cells, hj_pool *pool,
+                       hj_error *err)
+{
+    *c = (contact){0};
+    if (rectangle_is_convex(u)) return HJ_OK;
+    const size_t count = hj_mesh_describe(hj_field_describe(u)->mesh)->cell_count;
+    double range[2];
+    hj_field_range(u, range);
+    *c =
+        (contact){2 * count - 1, box_tree_make(cells, count, pool),
+                  hj_pool_take(pool, 2 * count, sizeof *c->planes),
+                  hj_pool_take(pool, count, sizeof *c->samples), 1e-13 * fmax(range[1], -range[0])};
+    if (!c->nodes || pool->failed) return hj_no_memory(err);
+    for (size_t k = c->node_count; k-- > 0;) {
+        const box_node *node = &c->nodes[k];
+        double *plane = c->planes[k], x[SAMPLES], y[SAMPLES], slopes[2][SAMPLES];
+        if (node->end == k + 1) {
+            const hj_points at = rectangle_lattice(&node->bounds, shares, ALONG, x, y);
+            hj_field_eval(u, node->item, &at,
+                          &(hj_jet){1, c->samples[node->item], .gradient = {slopes[0], slopes[1]}});
+        }
+        for (int d = 0; d < 2; d++)
+            plane[1 + d] = node->end == k + 1
+                               ? slopes[d][SAMPLES / 2]
+                               : (c->planes[k + 1][1 + d] + c->planes[node[1].end][1 + d]) / 2;
+        plane[0] = INFINITY;
+        for (size_t m = k; m < node->end; m++)
+            if (c->nodes[m].end == m + 1)
+                plane[0] =
+                    fmin(plane[0], least_in_leaf(c, &c->nodes[m], node->bounds.low, plane + 1));
+    }
+    return HJ_OK;
+}
+
+bool contact_test(const contact *c, const double *x, double value, const double *slope,
+                  size_t *witness)
+{
+    const double floor = value - c->noise;
+    if (*witness && least_in_leaf(c, &c->nodes[*witness], x, slope) < floor) return false;
+    for (size_t k = 0; k < c->node_count;) {
+        const box_node *node = &c->nodes[k];
+        double least = c->planes[k][0];
+        for (int d = 0; d < 2; d++) {
+            const double tilt =
+                (c->planes[k][1 + d] - slope[d]) * (node->bounds.high[d] - node->bounds.low[d]);
+            least += (tilt < 0 ? tilt : 0) - slope[d] * (node->bounds.low[d] - x[d]);
+        }
+        if (least < floor && node->end == k + 1 && least_in_leaf(c, node, x, slope) < floor) {
+            *witness = k;
+            return false;
+        }
+        k = least < floor ? k + 1 : node->end;
+    }
+    return true;
+}

@@ -1,0 +1,99 @@
+/* Sparse LU factorization by UMFPACK, for matrices with a symmetric pattern and a strong diagonal.
+ */
+#include "blas_threads.h"
+
+#include <hjlab.h>
+
+#include <stdlib.h>
+#include <string.h>
+#include <umfpack.h>
+
+_Static_assert(sizeof(size_t) == sizeof(SuiteSparse_long), "patterns are passed without a copy");
+
+typedef struct {
+    int ordering;
+} config;
+
+static const hj_option options[] = {{"ordering", HJ_OPTION_CHOICE, offsetof(config, ordering),
+                                     "how to reduce fill: minimum degree, or nested dissection",
+                                     .preset = "metis", .allows = "amd metis"},
+                                    {0}};
+
+typedef struct {
+    const SuiteSparse_long *starts, *rows;
+    size_t order;
+    void *symbolic, *numeric;
+    double control[UMFPACK_CONTROL];
+    double right[];
+} solver;
+
+static hj_status outcome(SuiteSparse_long status, hj_error *err)
+{
+    if (status == UMFPACK_ERROR_out_of_memory) return hj_no_memory(err);
+    if (status == UMFPACK_WARNING_singular_matrix)
+        return hj_fail(err, HJ_ERR_NUMERIC, "the matrix is singular");
+    return status < 0 ? hj_fail(err, HJ_ERR_ARG, "UMFPACK failed with status %ld", status) : HJ_OK;
+}
+
+static void destroy(void *state)
+{
+    solver *self = state;
+    umfpack_dl_free_numeric(&self->numeric);
+    umfpack_dl_free_symbolic(&self->symbolic);
+    free(self);
+}
+
+static hj_status analyse(const void *options_given, const hj_pattern *pattern, void **state,
+                         hj_error *err)
+{
+    if (pattern->symmetric)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "umfpack needs the whole matrix; for a symmetric one, use cholmod");
+    solver *self = calloc(1, sizeof *self + pattern->order * sizeof(double));
+    if (!self) return hj_no_memory(err);
+    self->starts = (const SuiteSparse_long *)pattern->starts,
+    self->rows = (const SuiteSparse_long *)pattern->rows;
+    self->order = pattern->order;
+    umfpack_dl_defaults(self->control);
+    self->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+    self->control[UMFPACK_ORDERING] =
+        ((const config *)options_given)->ordering ? UMFPACK_ORDERING_METIS : UMFPACK_ORDERING_AMD;
+    self->control[UMFPACK_IRSTEP] = 0; /* so that solving does not need the values */
+    double info[UMFPACK_INFO];
+    const SuiteSparse_long order = (SuiteSparse_long)pattern->order;
+    hj_status status = outcome(umfpack_dl_symbolic(order, order, self->starts, self->rows, NULL,
+                                                   &self->symbolic, self->control, info),
+                               err);
+    if (status == HJ_OK)
+        status = hj_memory_require(16 * info[UMFPACK_SYMMETRIC_LUNZ] + BLAS_BUFFER_BYTES,
+                                   "the LU factors", err);
+    if (status == HJ_OK) *state = self;
+    else destroy(self);
+    return status;
+}
+
+static hj_status factor(void *state, const double *values, hj_error *err)
+{
+    solver *self = state;
+    umfpack_dl_free_numeric(&self->numeric);
+    const threading previous = swap_threading(one_thread);
+    const SuiteSparse_long status = umfpack_dl_numeric(
+        self->starts, self->rows, values, self->symbolic, &self->numeric, self->control, NULL);
+    swap_threading(previous);
+    return outcome(status, err);
+}
+
+static hj_status solve(void *state, double *x, hj_error *err)
+{
+    solver *self = state;
+    memcpy(self->right, x, self->order * sizeof *x);
+    return outcome(umfpack_dl_solve(UMFPACK_A, NULL, NULL, NULL, x, self->right, self->numeric,
+                                    self->control, NULL),
+                   err);
+}
+
+static const hj_linear_ops ops = {sizeof ops, analyse, factor, solve, destroy};
+
+const hj_plugin hj_plugin_entry = {HJ_PLUGIN("linear", "umfpack"),
+                                   .doc = "sparse LU factorization by UMFPACK", .options = options,
+                                   .config_size = sizeof(config), .ops = &ops};

@@ -1,0 +1,155 @@
+#include "bfs.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+hj_status bfs_open(bfs_space *s, hj_mesh *mesh, hj_pool *pool, hj_error *err)
+{
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    const size_t count = info->vertex_count;
+    *s = (bfs_space){mesh,
+                     count,
+                     info->cell_count,
+                     0,
+                     hj_pool_take(pool, count, sizeof(tie)),
+                     hj_pool_take(pool, count, AT_VERTEX * sizeof(bool)),
+                     hj_pool_take(pool, count, AT_VERTEX * sizeof(double))};
+    if (pool->failed) return hj_no_memory(err);
+    for (size_t v = 0; v < count; v++) s->ties[v] = (tie){1, .masters = {v}};
+    for (size_t i = 0; info->cells && i < info->cells->hanging_count; i++) {
+        const hj_id *node = info->cells->hanging + 3 * i;
+        const double *a = info->cells->coordinates + 2 * (size_t)node[1],
+                     *b = info->cells->coordinates + 2 * (size_t)node[2];
+        const int axis = (b[1] - a[1]) * (b[1] - a[1]) > (b[0] - a[0]) * (b[0] - a[0]);
+        s->ties[node[0]] = (tie){2, {node[1], node[2]}, axis, b[axis] - a[axis]};
+        memset(s->fixed + AT_VERTEX * (size_t)node[0], true, AT_VERTEX);
+    }
+    for (const tie *t = s->ties; t < s->ties + count; t++)
+        if (s->ties[t->masters[0]].count + s->ties[t->masters[t->count - 1]].count > 2)
+            return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                           "an edge with a hanging node ends in another hanging node");
+    return HJ_OK;
+}
+
+void hermite(double share, double length, double out[3][4])
+{
+    const double s = share, r = 1 - s, rate = 1 / length;
+    const double table[3][4] = {
+        {r * r * (1 + 2 * s), length * s * r * r, s * s * (1 + 2 * r), -length * s * s * r},
+        {-6 * s * r * rate, r * (1 - 3 * s), 6 * s * r * rate, s * (1 - 3 * r)},
+        {(12 * s - 6) * rate * rate, (6 * s - 4) * rate, (6 - 12 * s) * rate * rate,
+         (6 * s - 2) * rate}};
+    memcpy(out, table, sizeof table);
+}
+
+double tie_weight(const tie *t, size_t master, size_t to, size_t from)
+{
+    if (t->count == 1) return to == from;
+    if ((to ^ from) >> !t->axis & 1) return 0;
+    double middle[3][4];
+    hermite(0.5, t->length, middle);
+    return middle[to >> t->axis & 1][2 * master + (from >> t->axis & 1)];
+}
+
+void bfs_tie(const bfs_space *s, double *values)
+{
+    for (size_t i = 0; i < AT_VERTEX * s->vertex_count; i++) {
+        const tie *t = &s->ties[i / AT_VERTEX];
+        if (t->count == 1) continue;
+        values[i] = 0;
+        for (size_t k = 0; k < 2 * (size_t)AT_VERTEX; k++)
+            values[i] += tie_weight(t, k / AT_VERTEX, i % AT_VERTEX, k % AT_VERTEX) *
+                         values[AT_VERTEX * t->masters[k / AT_VERTEX] + k % AT_VERTEX];
+    }
+}
+
+/* Slopes come from the cubic through four values on each edge. The data's own derivative may be
+ * infinite at a vertex, or huge, and would spoil the whole solution. */
+hj_status bfs_set_boundary(bfs_space *s, const rectangle_data *data, hj_pool *pool, hj_error *err)
+{
+    double *edges = hj_pool_take(pool, s->vertex_count, AT_VERTEX * sizeof *edges);
+    if (!edges) return hj_no_memory(err);
+    for (size_t cell = 0; cell < s->cell_count; cell++) {
+        size_t corners[4];
+        const region r = rectangle_cell(s->mesh, cell, corners);
+        for (int side = 0; side < 4; side++) {
+            if (!rectangle_touches(s->mesh, &r, side)) continue;
+            const int along = side < 2;
+            double x[4], y[4], g[4];
+            const hj_points at = rectangle_edge(&r, side, 4, x, y);
+            HJ_TRY(hj_sampler_eval(data->sides[side], &at, &(hj_jet){.value = g}, err));
+            const double a = g[1] - g[0], b = g[2] - g[1], c = g[3] - g[2],
+                         length = r.high[along] - r.low[along];
+            for (int end = 0; end < 2; end++) {
+                const size_t value = AT_VERTEX * corners[end << along | side % 2 << !along],
+                             slope = value + 1 + (size_t)along;
+                const double its = (11 * (end ? c : a) - 7 * b + 2 * (end ? a : c)) / (2 * length);
+                s->values[value] = g[end ? 3 : 0];
+                s->values[slope] = edges[slope]++ > 0 ? (s->values[slope] + its) / 2 : its;
+                s->fixed[value] = s->fixed[slope] = true;
+            }
+        }
+    }
+    for (size_t i = 0; i < AT_VERTEX * s->vertex_count; i++) s->free_count += !s->fixed[i];
+    bfs_tie(s, s->values);
+    return HJ_OK;
+}
+
+double bfs_gather(const double *values, const size_t *corners, double *out)
+{
+    const double origin = values[AT_VERTEX * corners[0]];
+    for (size_t k = 0; k < IN_CELL; k++)
+        out[k] = values[AT_VERTEX * corners[k / AT_VERTEX] + k % AT_VERTEX] -
+                 (k % AT_VERTEX ? 0 : origin);
+    return origin;
+}
+
+typedef struct {
+    const hj_mesh *mesh;
+    double values[];
+} field;
+
+static void eval(const void *state, size_t cell, const hj_points *at, const hj_jet *out)
+{
+    const field *self = state;
+    size_t corners[4];
+    double own[IN_CELL], table[4][4];
+    const region r = rectangle_cell(self->mesh, cell, corners);
+    const double origin = bfs_gather(self->values, corners, own);
+    for (size_t k = 0; k < IN_CELL; k++) table[hermite_index(k, 1)][hermite_index(k, 0)] = own[k];
+    double *const results[3][3] = {{out->value, out->gradient[1], out->hessian[2]},
+                                   {out->gradient[0], out->hessian[1]},
+                                   {out->hessian[0]}};
+    for (size_t i = 0; i < at->count; i++) {
+        double h[2][3][4];
+        for (int d = 0; d < 2; d++)
+            hermite((at->x[d][i] - r.low[d]) / (r.high[d] - r.low[d]), r.high[d] - r.low[d], h[d]);
+        for (int a = 0; a <= out->order && a < 3; a++) {
+            double row[4] = {0};
+            for (size_t k = 0; k < IN_CELL; k++) row[k / 4] += table[k / 4][k % 4] * h[0][a][k % 4];
+            for (int b = 0; a + b <= out->order && a + b < 3; b++)
+                results[a][b][i] = row[0] * h[1][b][0] + row[1] * h[1][b][1] + row[2] * h[1][b][2] +
+                                   row[3] * h[1][b][3];
+        }
+        out->value[i] += origin;
+    }
+}
+
+static double node(const void *state, size_t index, double *x)
+{
+    const field *self = state;
+    hj_mesh_vertex(self->mesh, index, x);
+    return self->values[AT_VERTEX * index];
+}
+
+hj_status bfs_field(const bfs_space *s, double epsilon, hj_field **out, hj_error *err)
+{
+    static const hj_field_ops ops = {sizeof ops, eval, node, .destroy = free};
+    const size_t bytes = AT_VERTEX * s->vertex_count * sizeof(double);
+    field *self = malloc(sizeof *self + bytes);
+    if (!self) return hj_no_memory(err);
+    self->mesh = s->mesh;
+    memcpy(self->values, s->values, bytes);
+    const hj_field_info info = {sizeof info, s->mesh, 3, true, s->vertex_count, .epsilon = epsilon};
+    return hj_field_create(&info, &ops, self, out, err);
+}

@@ -1,0 +1,51 @@
+/* Bogner-Fox-Schmit elements: bicubic and C1, with u, ux, uy and uxy at each vertex. */
+#ifndef HJB_BFS_H
+#define HJB_BFS_H
+
+#include "hjb/rectangle.h"
+
+enum { AT_VERTEX = 4, IN_CELL = 16, GAUSS = 4, POINTS = GAUSS * GAUSS };
+
+/** The four values at a vertex, from those at the vertices that have unknowns: itself, or if it
+ *  hangs, the ends of its edge. */
+typedef struct {
+    size_t count, masters[2];
+    int axis;      /**< of that edge */
+    double length; /**< from the first end to the second, with its sign */
+} tie;
+
+typedef struct {
+    hj_mesh *mesh;
+    size_t vertex_count, cell_count, free_count;
+    tie *ties;
+    bool *fixed; /**< per value: by the boundary data, or by hanging */
+    double *values;
+} bfs_space;
+
+hj_status bfs_open(bfs_space *s, hj_mesh *mesh, hj_pool *pool, hj_error *err);
+
+/** The share that value `from` of a master has in value `to` of a hanging vertex. */
+double tie_weight(const tie *t, size_t master, size_t to, size_t from);
+
+/** Set the values at the hanging vertices. */
+void bfs_tie(const bfs_space *s, double *values);
+
+/** Fix u and its slope along the boundary. */
+hj_status bfs_set_boundary(bfs_space *s, const rectangle_data *data, hj_pool *pool, hj_error *err);
+
+/** The cubics for the value and slope at each end of an interval: out[derivative][2 end + slope].
+ */
+void hermite(double share, double length, double out[3][4]);
+
+/** The cubic along an axis that belongs to value k = 4 corner + kind of a cell. */
+static inline size_t hermite_index(size_t k, int axis)
+{
+    return 2 * (k / AT_VERTEX >> axis & 1) + (k >> axis & 1);
+}
+
+/** The values of a cell, less u at its first corner, which is returned. */
+double bfs_gather(const double *values, const size_t *corners, double *out);
+
+hj_status bfs_field(const bfs_space *s, double epsilon, hj_field **out, hj_error *err);
+
+#endif

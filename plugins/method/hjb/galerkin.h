@@ -1,0 +1,28 @@
+/* The linearized Galerkin system: with F and its best A at the present u, for all test functions v,
+ *
+ *     the integral of (A : D2 du) Laplace(v)  =  the integral of F Laplace(v).
+ *
+ * Each vertex has four rows; those of fixed values are rows of the identity. */
+#ifndef HJB_GALERKIN_H
+#define HJB_GALERKIN_H
+
+#include "bfs.h"
+
+typedef struct {
+    const bfs_space *space;
+    hj_pattern pattern;
+    double *matrix, *right;
+    double *scales; /**< the matrix is scaled by them on both sides, to a unit diagonal */
+    double *data;   /**< det, at the quadrature points */
+    double shares[GAUSS], weights[GAUSS];
+} galerkin;
+
+hj_status galerkin_open(galerkin *g, const bfs_space *s, const hj_sampler *det, hj_pool *pool,
+                        hj_error *err);
+
+/** Fill `matrix` and `right`, unscaled. */
+hj_status galerkin_assemble(const galerkin *g, const hj_object *op, double epsilon, hj_error *err);
+
+void galerkin_scale(const galerkin *g);
+
+#endif

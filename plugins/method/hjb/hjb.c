@@ -1,0 +1,212 @@
+/* Monge-Ampere as a uniformly elliptic HJB equation, by the semismooth Newton method. That is
+ * Howard's policy iteration, and needs no damping. */
+#include "galerkin.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    double epsilon, tolerance;
+    int max_iterations;
+    hj_object *op, *start, *linear;
+} config;
+
+static const hj_option options[] = {
+    {"epsilon", HJ_OPTION_REAL, offsetof(config, epsilon),
+     "the regularization: the least eigenvalue of the coefficients, whose trace is 1",
+     .preset = "1e-3", .allows = "[1e-12, 0.5]"},
+    {"operator", HJ_OPTION_OBJECT, offsetof(config, op), "the equation", .preset = "monge_ampere",
+     .allows = "operator"},
+    {"start", HJ_OPTION_OBJECT, offsetof(config, start),
+     "a solution or function (default: the solution on a coarser box, or Poisson's)",
+     .allows = "function"},
+    {"tolerance", HJ_OPTION_REAL, offsetof(config, tolerance),
+     "stop when a step is below this share of the range of u", .preset = "1e-9",
+     .allows = "(0, 1)"},
+    {"max_iterations", HJ_OPTION_INT, offsetof(config, max_iterations),
+     "Newton steps on the mesh itself", .preset = "100", .allows = "[1, inf)"},
+    {"linear", HJ_OPTION_OBJECT, offsetof(config, linear), "the solver for unsymmetric matrices",
+     .preset = "umfpack", .allows = "linear"},
+    {0}};
+
+enum { FEWEST_CELLS = 8, BYTES_PER_VERTEX = 8000 };
+
+typedef struct {
+    const config *options;
+    rectangle_data data;
+    hj_record *stats;
+    size_t factorizations;
+    double assembly_seconds;
+} job;
+
+typedef struct {
+    hj_pool pool;
+    bfs_space space;
+    galerkin system;
+    hj_factor *factor;
+    double *step;
+} level;
+
+static hj_status take_start(const bfs_space *s, hj_object *start, hj_error *err)
+{
+    hj_sampler *f;
+    hj_status status =
+        hj_sampler_open(start, &(hj_scope){sizeof(hj_scope), s->mesh, .role = "start"}, &f, err);
+    for (size_t v = 0; v < s->vertex_count && status == HJ_OK; v++) {
+        double x[HJ_MAX_DIM], unused[2], *own = s->values + AT_VERTEX * v;
+        hj_mesh_vertex(s->mesh, v, x);
+        status = hj_sampler_eval(
+            f, &(hj_points){1, .x = {x, x + 1}},
+            &(hj_jet){2, own, {own + 1, own + 2}, {unused, own + 3, unused + 1}}, err);
+    }
+    hj_sampler_close(f);
+    return status;
+}
+
+/* Solve with the last factorization; `size` is about the greatest change of u, over its range. */
+static hj_status find_step(const level *l, double *size, hj_error *err)
+{
+    const galerkin *g = &l->system;
+    const bfs_space *s = &l->space;
+    for (size_t i = 0; i < g->pattern.order; i++) l->step[i] = g->right[i] * g->scales[i];
+    HJ_TRY(hj_factor_solve(l->factor, l->step, err));
+    for (size_t i = 0; i < g->pattern.order; i++) l->step[i] *= g->scales[i];
+    bfs_tie(s, l->step);
+    double change = 0, low = INFINITY, high = -INFINITY;
+    for (size_t cell = 0; cell < s->cell_count; cell++) {
+        size_t corners[4];
+        const region r = rectangle_cell(s->mesh, cell, corners);
+        const double a = (r.high[0] - r.low[0]) / 4, b = (r.high[1] - r.low[1]) / 4;
+        for (size_t k = 0; k < 4; k++) {
+            const double *du = l->step + AT_VERTEX * corners[k],
+                         *u = s->values + AT_VERTEX * corners[k];
+            const double its =
+                fabs(du[0]) + a * fabs(du[1]) + b * fabs(du[2]) + a * b * fabs(du[3]);
+            if (!isfinite(its)) return hj_fail(err, HJ_ERR_NUMERIC, "a Newton step is not finite");
+            change = fmax(change, its);
+            low = fmin(low, u[0] + du[0] - a * b * fabs(u[3])), high = fmax(high, u[0] + du[0]);
+        }
+    }
+    *size = change / (high - low + 1e-2 * fmax(high, -low) + 1e-300);
+    return HJ_OK;
+}
+
+static hj_status iterate(job *j, level *l, bool cold, bool last, hj_error *err)
+{
+    const config *self = j->options;
+    double size = INFINITY;
+    int steps = 0;
+    for (; steps < self->max_iterations && size > self->tolerance; steps++) {
+        HJ_TRY(hj_poll("Newton steps", last ? steps / (steps + 4.0) : 0, err));
+        const double begun = hj_seconds();
+        const bool poisson = cold && steps == 0;
+        HJ_TRY(galerkin_assemble(&l->system, self->op, poisson ? 0.5 : self->epsilon, err));
+        j->assembly_seconds += hj_seconds() - begun;
+        /* Near the end, the old factors are enough to see that nothing is left to do. */
+        if (size < 1e-3 && steps > cold) HJ_TRY(find_step(l, &size, err));
+        if (size > self->tolerance) {
+            galerkin_scale(&l->system);
+            HJ_TRY(hj_factor_update(l->factor, l->system.matrix, err));
+            HJ_TRY(find_step(l, &size, err));
+            j->factorizations++;
+        }
+        for (size_t i = 0; i < l->system.pattern.order; i++) l->space.values[i] += l->step[i];
+        if (last) hj_record_put(j->stats, "history", HJ_ENTRY_SERIES, size);
+        if (poisson) size = INFINITY;
+    }
+    hj_record_put(j->stats, "converged", HJ_ENTRY_FLAG, size <= self->tolerance);
+    hj_record_put(j->stats, "dofs", HJ_ENTRY_COUNT, (double)l->space.free_count);
+    hj_record_put(j->stats, "iterations", HJ_ENTRY_COUNT, steps);
+    return HJ_OK;
+}
+
+static hj_status solve_level(job *j, level *l, hj_mesh *mesh, hj_object *start, bool last,
+                             hj_error *err)
+{
+    HJ_TRY(bfs_open(&l->space, mesh, &l->pool, err));
+    if (start) HJ_TRY(take_start(&l->space, start, err));
+    HJ_TRY(bfs_set_boundary(&l->space, &j->data, &l->pool, err));
+    HJ_TRY(galerkin_open(&l->system, &l->space, j->data.det, &l->pool, err));
+    l->step = hj_pool_take(&l->pool, l->system.pattern.order, sizeof *l->step);
+    if (!l->step) return hj_no_memory(err);
+    HJ_TRY(hj_factor_create(j->options->linear, &l->system.pattern, &l->factor, err));
+    return iterate(j, l, !start, last, err);
+}
+
+/* Each level is the start of the next. A coarser box need not be nested in the finer one. */
+static hj_status solve_levels(job *j, hj_mesh *mesh, hj_field **out, hj_error *err)
+{
+    const hj_grid *grid = hj_mesh_describe(mesh)->grid;
+    int halvings = 0;
+    while (grid && !j->options->start && grid->cells[0] >> (halvings + 1) >= FEWEST_CELLS &&
+           grid->cells[1] >> (halvings + 1) >= FEWEST_CELLS)
+        halvings++;
+    hj_status status = HJ_OK;
+    for (; halvings >= 0 && status == HJ_OK; halvings--) {
+        hj_mesh *coarse = NULL;
+        hj_object *previous = NULL;
+        level l = {0};
+        if (halvings) {
+            hj_grid fewer = *grid;
+            for (int d = 0; d < 2; d++) fewer.cells[d] >>= halvings, fewer.nodes[d] = NULL;
+            status = hj_mesh_from_grid(&fewer, &coarse, err);
+        }
+        if (status == HJ_OK && *out) status = hj_field_function(*out, &previous, err);
+        hj_field_release(*out);
+        *out = NULL;
+        if (status == HJ_OK)
+            status = solve_level(j, &l, coarse ? coarse : mesh,
+                                 previous ? previous : j->options->start, halvings == 0, err);
+        if (status == HJ_OK) status = bfs_field(&l.space, j->options->epsilon, out, err);
+        hj_factor_release(l.factor);
+        hj_pool_release(&l.pool);
+        hj_object_release(previous);
+        hj_mesh_release(coarse);
+    }
+    return status;
+}
+
+static hj_status check_boundary(const job *j, const hj_mesh *mesh, hj_error *err)
+{
+    bool bends = false;
+    double where[2];
+    if (strcmp(hj_object_plugin(j->options->op)->name, "monge_ampere") == 0)
+        HJ_TRY(rectangle_data_bends(&j->data, mesh, &bends, where, err));
+    if (bends)
+        hj_warn("no convex function takes this boundary data: it bends down, or jumps, at x = %s; "
+                "the result solves the regularized equation only",
+                hj_point_label(2, where).text);
+    return HJ_OK;
+}
+
+static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
+                       hj_field **out, hj_record *stats, hj_error *err)
+{
+    HJ_TRY(hj_memory_require(BYTES_PER_VERTEX * (double)hj_mesh_describe(mesh)->vertex_count,
+                             "hjb on this mesh", err));
+    job j = {options_given, .stats = stats};
+    hj_status status = rectangle_data_open(&j.data, problem, mesh, err);
+    if (status == HJ_OK) status = check_boundary(&j, mesh, err);
+    if (status == HJ_OK) status = solve_levels(&j, mesh, out, err);
+    rectangle_data_close(&j.data);
+    hj_record_put(stats, "epsilon", HJ_ENTRY_REAL, j.options->epsilon);
+    hj_record_put(stats, "factorizations", HJ_ENTRY_COUNT, (double)j.factorizations);
+    hj_record_put(stats, "assembly_seconds", HJ_ENTRY_REAL, j.assembly_seconds);
+    return status;
+}
+
+static hj_status accepts(const void *options_given, const hj_problem *problem, const hj_mesh *mesh,
+                         hj_error *err)
+{
+    (void)options_given;
+    if (problem->equation != HJ_MONGE_AMPERE)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED, "it solves hj.monge_ampere only");
+    return rectangle_check(mesh, err);
+}
+
+static const hj_method_ops ops = {sizeof ops, accepts, solve};
+
+const hj_plugin hj_plugin_entry = {
+    HJ_PLUGIN("method", "hjb"),
+    .doc = "Monge-Ampere on a rectangle, regularized as an HJB equation, with C1 bicubic elements",
+    .options = options, .config_size = sizeof(config), .ops = &ops};

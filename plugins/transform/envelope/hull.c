@@ -1,0 +1,132 @@
+#include "hull.h"
+
+#include <libqhull_r/qhull_ra.h>
+#include <math.h>
+
+enum { MOST_ALONG = 16, MOST_POINTS = MOST_ALONG * MOST_ALONG };
+
+/* Qhull sees the unit cube, so that its tolerances do not depend on the units. */
+typedef struct {
+    size_t count;
+    double (*points)[3];
+    double low[3], sizes[3];
+} cloud;
+
+static void add_points(cloud *c, const hj_field *u, size_t cell, const hj_points *at)
+{
+    double values[MOST_POINTS];
+    hj_field_eval(u, cell, at, &(hj_jet){.value = values});
+    for (size_t i = 0; i < at->count; i++, c->count++)
+        for (int d = 0; d < 3; d++)
+            c->points[c->count][d] = ((d < 2 ? at->x[d][i] : values[i]) - c->low[d]) / c->sizes[d];
+}
+
+static hj_status sample(cloud *c, const hj_field *u, size_t along, hj_pool *pool, hj_error *err)
+{
+    const hj_mesh *mesh = hj_field_describe(u)->mesh;
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    double range[2], shares[MOST_ALONG], x[MOST_POINTS], y[MOST_POINTS];
+    hj_field_range(u, range);
+    *c = (cloud){0,
+                 NULL,
+                 {info->lower[0], info->lower[1], range[0]},
+                 {info->upper[0] - info->lower[0], info->upper[1] - info->lower[1],
+                  range[1] > range[0] ? range[1] - range[0] : 1}};
+    size_t room = 1 + info->cell_count * along * along;
+    for (size_t k = 0; k < 4 * info->cell_count; k++) {
+        const region r = rectangle_cell(mesh, k / 4, NULL);
+        room += rectangle_touches(mesh, &r, (int)(k % 4)) ? 4 * along + 1 : 0;
+    }
+    HJ_TRY(hj_memory_require(1600 * (double)room, "the convex hull", err));
+    c->points = hj_pool_take(pool, room, sizeof *c->points);
+    if (!c->points) return hj_no_memory(err);
+    for (size_t i = 0; i < along; i++) shares[i] = (double)i / (double)along;
+    for (size_t cell = 0; cell < info->cell_count; cell++) {
+        const region r = rectangle_cell(mesh, cell, NULL);
+        hj_points at = rectangle_lattice(&r, shares, along, x, y);
+        add_points(c, u, cell, &at);
+        for (int side = 0; side < 4; side++) {
+            if (!rectangle_touches(mesh, &r, side)) continue;
+            at = rectangle_edge(&r, side, 4 * along + 1, x, y);
+            add_points(c, u, cell, &at);
+        }
+    }
+    double *apex = c->points[c->count++]; /* without it, a plane has no hull */
+    apex[0] = apex[1] = 0.5, apex[2] = 4;
+    return HJ_OK;
+}
+
+static hj_status read_facets(hull *h, qhT *qh, const cloud *c, hj_pool *scratch, hj_pool *pool,
+                             hj_error *err)
+{
+    region *places = hj_pool_take(scratch, (size_t)qh->num_facets, sizeof *places);
+    h->planes = hj_pool_take(pool, (size_t)qh->num_facets, sizeof *h->planes);
+    if (!places || !h->planes) return hj_no_memory(err);
+    for (const facetT *facet = qh->facet_list; facet && facet->next; facet = facet->next) {
+        if (facet->normal[2] > -1e-7) continue;
+        double *plane = h->planes[h->count];
+        region *place = &places[h->count++];
+        *place = (region){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+        plane[0] = c->low[2] - c->sizes[2] * facet->offset / facet->normal[2];
+        for (int d = 0; d < 2; d++) {
+            plane[1 + d] = -c->sizes[2] / c->sizes[d] * facet->normal[d] / facet->normal[2];
+            for (vertexT *const *v = SETaddr_(facet->vertices, vertexT); *v; v++) {
+                place->low[d] = fmin(place->low[d], c->sizes[d] * ((*v)->point[d] - 1e-9));
+                place->high[d] = fmax(place->high[d], c->sizes[d] * ((*v)->point[d] + 1e-9));
+            }
+        }
+    }
+    h->nodes = box_tree_make(places, h->count, pool);
+    return h->nodes ? HJ_OK : hj_no_memory(err);
+}
+
+static hj_status run_qhull(hull *h, const cloud *c, const char *flags, hj_pool *scratch,
+                           hj_pool *pool, hj_error *err)
+{
+    char command[32];
+    snprintf(command, sizeof command, "qhull %s", flags);
+    qhT *qh = hj_pool_take(scratch, 1, sizeof *qh);
+    FILE *silence = qh ? fopen("/dev/null", "w") : NULL;
+    if (!silence) return hj_no_memory(err);
+    qh_zero(qh, silence);
+    const int code =
+        qh_new_qhull(qh, 3, (int)c->count, c->points[0], False, command, NULL, silence);
+    const hj_status status = code
+                                 ? hj_fail(err, HJ_ERR_NUMERIC, "Qhull failed with status %d", code)
+                                 : read_facets(h, qh, c, scratch, pool, err);
+    int blocks, bytes;
+    qh_freeqhull(qh, !qh_ALL);
+    qh_memfreeshort(qh, &blocks, &bytes);
+    fclose(silence);
+    return status;
+}
+
+hj_status hull_make(hull *h, const hj_field *u, size_t along, hj_pool *pool, hj_error *err)
+{
+    hj_pool scratch = {0};
+    cloud c = {0};
+    hj_status status = sample(&c, u, along, &scratch, err);
+    *h = (hull){.origin = {c.low[0], c.low[1]}};
+    if (status == HJ_OK) status = run_qhull(h, &c, "Pp", &scratch, pool, err);
+    /* Where facets cannot be merged, move the points by a little instead. */
+    if (status == HJ_ERR_NUMERIC) status = run_qhull(h, &c, "QJ Pp", &scratch, pool, err);
+    hj_pool_release(&scratch);
+    return status;
+}
+
+/* Every facet's plane is below the hull, so the highest of those nearby is the one over x. */
+double hull_height(const hull *h, const double *x, const double **slopes)
+{
+    const double dx = x[0] - h->origin[0], dy = x[1] - h->origin[1];
+    double height = -INFINITY;
+    for (size_t k = 0; k + 1 < 2 * h->count;) {
+        const box_node *node = &h->nodes[k];
+        const bool within = dx >= node->bounds.low[0] && dx <= node->bounds.high[0] &&
+                            dy >= node->bounds.low[1] && dy <= node->bounds.high[1];
+        const double *plane = h->planes[node->item];
+        if (within && node->end == k + 1 && plane[0] + plane[1] * dx + plane[2] * dy > height)
+            height = plane[0] + plane[1] * dx + plane[2] * dy, *slopes = plane + 1;
+        k = within ? k + 1 : node->end;
+    }
+    return isfinite(height) ? height : INFINITY;
+}
