@@ -8,9 +8,9 @@ local DEFAULTS = { estimator = false, tolerance = false, max_dofs = 20000, bulk 
 local MOST_LEVELS, LEAST_EPSILON = 100, 1e-10
 
 ---@param given table?
----@param estimator string the default
+---@param guaranteed boolean the problem has a bound of its error
 ---@return table
-local function read_options(given, estimator)
+local function read_options(given, guaranteed)
   local options = names.with_defaults("hj.adapt", given, DEFAULTS)
   for key, most in pairs { tolerance = math.huge, max_dofs = math.huge, bulk = 1 } do
     local value = options[key]
@@ -21,7 +21,11 @@ local function read_options(given, estimator)
   if options.each and type(options.each) ~= "function" then
     names.raise "hj.adapt: each must be a function(u, figures, row)"
   end
-  options.estimator = options.estimator or estimator
+  if guaranteed and not options.estimator then
+    local indicator = options.tolerance and "bound" or "distance"
+    options.estimator = native.constructor("estimator", "alexandrov") { indicator = indicator }
+  end
+  options.estimator = options.estimator or "residual"
   if type(options.estimator) == "string" then
     options.estimator = native.constructor("estimator", options.estimator)()
   end
@@ -35,18 +39,18 @@ end
 ---@return integer[]
 local function mark(figures, bulk)
   local indicators, cells, total = figures.indicators, {}, 0
-  for cell, indicator in ipairs(figures.marked_only and {} or indicators) do
+  for cell, indicator in ipairs(figures.marked_only and bulk < 1 and {} or indicators) do
     cells[cell], total = cell, total + indicator
   end
   table.sort(cells, function(a, b)
     return indicators[a] > indicators[b] or indicators[a] == indicators[b] and a < b
   end)
   local count, sum = 0, 0
-  while count < #cells and sum < bulk * total do
+  while count < #cells and (sum < bulk * total or bulk == 1) do
     count = count + 1
     sum = sum + indicators[cells[count]]
   end
-  local marked = figures.marked or {}
+  local marked = bulk < 1 and figures.marked or {}
   return table.move(cells, 1, count, #marked + 1, marked)
 end
 
@@ -78,7 +82,7 @@ end
 ---@return hjlab.Study levels
 local function adapt(problem, mesh, method, given)
   local guaranteed = problem.name == "monge_ampere"
-  local options, results = read_options(given, guaranteed and "alexandrov" or "residual"), nil
+  local options, results = read_options(given, guaranteed), nil
   local u, size
   local now = method
   for _ = 1, MOST_LEVELS do

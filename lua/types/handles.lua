@@ -15,6 +15,7 @@
 ---@field boundary_measure number
 ---@field h number
 ---@field groups string[]
+---@field hanging integer nodes in the middle of an edge
 ---@field simplicial boolean made of segments or triangles
 ---@field refine fun(self: hjlab.Mesh, how: integer|{ cells: integer[] }|nil): hjlab.Mesh
 

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum { DISTANCE, BOUND, PAPER };
+
 typedef struct {
     int indicator;
     bool mix;
@@ -12,8 +14,9 @@ typedef struct {
 
 static const hj_option options[] = {
     {"indicator", HJ_OPTION_CHOICE, offsetof(config, indicator),
-     "the squared residual times the distance from the boundary, or that of section 5.1.3",
-     .preset = "distance", .allows = "distance paper"},
+     "the squared residual of `estimate` times the distance from the boundary; the same for that "
+     "of `bound`; or as in section 5.1.3",
+     .preset = "distance", .allows = "distance bound paper"},
     {"mix", HJ_OPTION_BOOL, offsetof(config, mix),
      "also refine every cell with less than a third of the refinements of the finest",
      .preset = "false"},
@@ -44,11 +47,12 @@ static hj_status put_indicators(const config *self, const residuals *r, double d
     double all = 1e-300, from_epsilon = 0, touching = 0;
     for (const patch *p = r->patches; p < r->patches + r->patch_count; p++) {
         const double depth = depth_of(r->info, &r->cells[p->cell]),
-                     own = p->sums[SHORTFALL] + p->sums[EXCESS];
+                     own = p->sums[SHORTFALL] +
+                           p->sums[self->indicator == BOUND ? SAFE_EXCESS : EXCESS];
         const double printed =
             distance * hypot(width, height) + inner * share_inside(r->info, &p->place, distance);
         if (level_of(r, p->cell) < DEEPEST)
-            indicators[p->cell] += own * (self->indicator ? printed : depth);
+            indicators[p->cell] += own * (self->indicator == PAPER ? printed : depth);
         all += depth * own, from_epsilon += depth * p->sums[FROM_EPSILON],
             touching += p->sums[TOUCHING];
     }
