@@ -3,10 +3,10 @@
 local check = require "check"
 local hj = require "hjlab"
 local inlined = require "inlined"
-local params = hj.params { unknowns = 1024, degrees = { 2, 3, 6 }, rounds = 7 }
+local params = hj.params { unknowns = 1024, degrees = { 2, 3, 6 }, rounds = 5 }
 
 local function wave(x, y) return -math.cos(math.pi * (x + y) / 2) end
-local STEPS, STEP = 6, 2e-4
+local STEPS, STEP = 10, 2e-4
 local problem = hj.evolution {
   H = function(x, y, u, p, q) return (p + q + 1)^2 / 2 end,
   initial = wave,

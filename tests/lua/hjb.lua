@@ -74,9 +74,10 @@ function tests.units_do_not_matter()
 end
 
 function tests.pucci_converges_on_a_saddle()
-  local function exact(x, y) return math.exp(x + y) - math.cosh(x - y) end -- eigenvalues 2 exp and -2 cosh
+  local function cosh(s) return (math.exp(s) + math.exp(-s)) / 2 end
+  local function exact(x, y) return math.exp(x + y) - cosh(x - y) end -- eigenvalues 2 exp and -2 cosh
   local problem = hj.monge_ampere {
-    det = function(x, y) return 2 * math.exp(x + y) - 3 * 2 * math.cosh(x - y) end, boundary = exact, exact = exact,
+    det = function(x, y) return 2 * math.exp(x + y) - 3 * 2 * cosh(x - y) end, boundary = exact, exact = exact,
   }
   local order, least = check.order(problem, check.box, hj.method.hjb { operator = hj.operator.pucci { upper = 3 } }, "Linf", 6)
   check.below(3.5, order)
@@ -95,7 +96,8 @@ function tests.bad_problems_are_refused_with_the_cause()
   check.refuses(solve(hj.mesh.interval {}), "not 2-D")
   check.refuses(solve(check.box(100000)), "memory")
   local notched = check.write("notched.msh", "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n1 0 0 0\n2 1 0 0\n3 2 0 0\n4 0 1 0\n"
-    .. "5 1 1 0\n6 2 1 0\n7 0 2 0\n8 1 2 0\n$EndNodes\n$Elements\n3\n1 3 2 0 1 1 2 5 4\n2 3 2 0 1 2 3 6 5\n3 3 2 0 1 4 5 8 7\n$EndElements\n")
+    .. "5 1 1 0\n6 2 1 0\n7 0 2 0\n8 1 2 0\n$EndNodes\n"
+    .. "$Elements\n3\n1 3 2 0 1 1 2 5 4\n2 3 2 0 1 2 3 6 5\n3 3 2 0 1 4 5 8 7\n$EndElements\n")
   check.refuses(solve(hj.mesh.gmsh { file = notched }), "notches")
 end
 

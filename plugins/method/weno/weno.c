@@ -331,9 +331,10 @@ static hj_status open_weno(weno *s, hj_mesh *mesh, const inflow *data, hj_pool *
         s->data[side] = inflow_on_side(data, mesh, side);
         s->entering[side] = hj_pool_take(pool, nodes_per_side(g, side / 2), 2 * sizeof(bool));
     }
-    s->runs_per_row = g->sizes[0] > RUN ? (g->sizes[0] + RUN - 1) / RUN : 1;
-    s->run_length = ((g->sizes[0] + s->runs_per_row - 1) / s->runs_per_row + 7) / 8 * 8;
-    s->runs_per_row = (g->sizes[0] + s->run_length - 1) / s->run_length;
+    for (s->run_length = RUN; s->run_length > 8; s->run_length -= 8) /* runs of even length */
+        if ((g->sizes[0] - 1) / (s->run_length - 8) > (g->sizes[0] - 1) / RUN) break;
+    s->runs_per_row = 1;
+    while (s->runs_per_row * s->run_length < g->sizes[0]) s->runs_per_row++;
     s->worker_count = worker_count(s->flux, data, g->count);
     s->workers = hj_pool_take(pool, (size_t)s->worker_count, sizeof *s->workers);
     for (int k = 0; s->workers && k < s->worker_count; k++)
