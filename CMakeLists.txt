@@ -15,6 +15,7 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
+set(CMAKE_INSTALL_RPATH "$ORIGIN/..") # for plugins
 
 # Never -ffast-math, which removes tests for NaN. Without contraction, results are the same
 # whichever instruction set is chosen at run time.
@@ -40,6 +41,7 @@ find_package(OpenMP REQUIRED)
 add_subdirectory(core)
 add_subdirectory(plugins)
 add_subdirectory(lua)
+add_subdirectory(packaging)
 if(HJLAB_TESTS)
     add_subdirectory(tests)
 endif()

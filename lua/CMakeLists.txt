@@ -21,6 +21,11 @@ target_link_libraries(hjlab_command PRIVATE hjlab_binding PkgConfig::LUA)
 set_target_properties(hjlab_command PROPERTIES OUTPUT_NAME hjlab RUNTIME_OUTPUT_DIRECTORY ${HJLAB_BIN})
 hjlab_strict(hjlab_command)
 
+set_target_properties(hjlab_module PROPERTIES INSTALL_RPATH "$ORIGIN/../..")
+set_target_properties(hjlab_command PROPERTIES INSTALL_RPATH "$ORIGIN/../lib")
+install(TARGETS hjlab_module DESTINATION lib/lua/5.4)
+install(TARGETS hjlab_command DESTINATION bin)
+
 file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} hjlab/*.lua)
 foreach(module IN LISTS modules)
     configure_file(${module} ${PROJECT_BINARY_DIR}/share/lua/5.4/${module} COPYONLY)

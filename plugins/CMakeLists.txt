@@ -13,6 +13,7 @@ target_include_directories(hjlab-gmsh SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
 target_link_libraries(hjlab-gmsh PRIVATE ${GMSH_LIBRARY} m)
 set_target_properties(hjlab-gmsh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${HJLAB_PLUGINS})
 hjlab_strict(hjlab-gmsh)
+install(TARGETS hjlab-gmsh DESTINATION lib/hjlab)
 
 # Every folder KIND/NAME is the plugin KIND.NAME.so. If it needs a library, it says so in a
 # plugin.cmake of its own, where ${plugin} is its target.
@@ -26,5 +27,6 @@ foreach(folder IN LISTS folders)
     target_link_options(${plugin} PRIVATE LINKER:--as-needed)
     set_target_properties(${plugin} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${HJLAB_PLUGINS})
     hjlab_strict(${plugin})
+    install(TARGETS ${plugin} DESTINATION lib/hjlab)
     include(${folder}/plugin.cmake OPTIONAL)
 endforeach()

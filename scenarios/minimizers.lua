@@ -1,21 +1,24 @@
--- Every installed minimizer on one problem. Those that do not fit it say why; try dim=1.
+-- Four minimizers on five meshes: a table, three plots and a report.
 local hj = require "hjlab"
-local params = hj.params { cells = 32, p = 2, degree = 1, dim = 2 }
+local params = hj.params { cells = { 4, 8, 16, 24, 32 }, p = 2, degree = 1 }
 
-local problem = hj.stationary { H = hj.hamiltonian.eikonal {}, boundary = 0 }
-local mesh = (params.dim == 1 and hj.mesh.interval or hj.mesh.box) { cells = params.cells + params.dim % 2 }
-local functional, last = hj.functional.l1 { p = params.p }, nil
-
-print "minimizer               J  iterations  factorizations  seconds"
-for name in pairs(hj.minimizer) do
-  local method = hj.method.best_approximation { degree = params.degree, functional = functional, minimizer = name }
-  local solved, u = pcall(hj.solve, problem, mesh, method)
-  if solved then
-    local s = u.stats
-    print(("%-15s %9.6f %11d %15d %8.2f"):format(name, s.functional, s.iterations, s.factorizations or 0, s.seconds))
-    last = u
-  else
-    print(("%-15s %s"):format(name, (u:gsub("^.-:%d+: ", ""))))
-  end
+local meshes, methods = {}, {}
+for k, cells in ipairs(params.cells) do
+  meshes[k] = hj.mesh.box { cells = cells }
 end
-print("wrote " .. last:plot "minimizers.png")
+for k, name in ipairs { "primal_dual", "newton", "irls", "interior_point" } do
+  local functional = hj.functional.l1 { p = params.p }
+  methods[k] = hj.method.best_approximation { degree = params.degree, functional = functional, minimizer = name,
+    label = name }
+end
+
+local function distance(x, y) return math.min(x, 1 - x, y, 1 - y) end
+local problem = hj.stationary { H = hj.hamiltonian.eikonal {}, boundary = 0, exact = distance }
+local study = hj.study { problem = problem, meshes = meshes, methods = methods, title = "The unit square" }
+
+study:print()
+for _, kind in ipairs { "convergence", "work", "history" } do
+  print("wrote " .. study:plot("minimizers_" .. kind .. ".png", { kind = kind, norm = "L1" }))
+end
+print("wrote " .. study:write "minimizers.tex")
+print("wrote " .. study:write "minimizers.html")

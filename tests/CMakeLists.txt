@@ -18,6 +18,10 @@ foreach(source IN LISTS suites)
 endforeach()
 
 # Plugins as a user would write them, against the public headers alone.
+file(GLOB examples CONFIGURE_DEPENDS ../kit/*.c ../examples/*.c)
+add_library(examples OBJECT ${examples})
+hjlab_strict(examples)
+add_check(examples)
 file(GLOB plugins CONFIGURE_DEPENDS plugins/*.c)
 foreach(source IN LISTS plugins)
     get_filename_component(name ${source} NAME_WLE)

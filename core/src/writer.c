@@ -75,9 +75,11 @@ static hj_status open_temporary(const char *path, char *temporary, FILE **out, h
 static hj_status write_and_rename(const hj_object *writer, const hj_subject *subject,
                                   const char *path, hj_error *err)
 {
-    HJ_OPS(writer, writer, ops.write && ops.extensions, err);
+    HJ_OPS(writer, writer, ops.write, err);
+    if (ops.extensions && !subject->mesh)
+        return hj_fail(err, HJ_ERR_ARG, "there is nothing to write");
     const hj_label extension = extension_of(path);
-    if (hj_word_position(ops.extensions, extension.text) < 0)
+    if (ops.extensions && hj_word_position(ops.extensions, extension.text) < 0)
         return hj_fail(err, HJ_ERR_ARG, "its extension must be one of %s", ops.extensions);
     char temporary[PATH_MAX];
     hj_target target = {.path = temporary, .extension = extension.text};
@@ -100,8 +102,7 @@ hj_status hj_write(const hj_object *writer, const hj_subject *subject, const cha
     hj_subject whole;
     hj_sized_copy(&whole, sizeof whole, subject);
     if (whole.field) whole.mesh = hj_field_describe(whole.field)->mesh;
-    const hj_status status = whole.mesh ? write_and_rename(writer, &whole, path, err)
-                                        : hj_fail(err, HJ_ERR_ARG, "there is nothing to write");
+    const hj_status status = write_and_rename(writer, &whole, path, err);
     if (status != HJ_OK) hj_error_prepend(err, "cannot write '%s': ", path);
     return status;
 }

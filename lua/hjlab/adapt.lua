@@ -1,7 +1,7 @@
 --- hj.adapt: solve, estimate, mark and refine, until the estimate or the size says stop.
 local names = require "hjlab.names"
 local native = require "hjlab.native"
-local study = require "hjlab.study"
+local study = require "hjlab.study.results"
 local variant = require "hjlab.variant"
 
 local DEFAULTS = { estimator = false, tolerance = false, max_dofs = 20000, bulk = 0.5, norms = false, each = false }
@@ -82,13 +82,15 @@ end
 ---@return hjlab.Study levels
 local function adapt(problem, mesh, method, given)
   local guaranteed = problem.name == "monge_ampere"
-  local options, results = read_options(given, guaranteed), nil
+  local options = read_options(given, guaranteed)
+  local results = study.new(options.norms or problem.has_exact and { "L1", "Linf" } or {})
+  study.remember(results, problem, mesh, method, options.estimator)
   local u, size
   local now = method
   for _ = 1, MOST_LEVELS do
     u = native.solve(problem, mesh, now)
-    results = results or study.new(options.norms or problem.has_exact and { "L1", "Linf" } or {})
     local figures, row = u:estimate(options.estimator), study.add(results, u, method.label)
+    study.measure(results, #results.rows, u)
     row.estimate, row.bound = figures.estimate, figures.bound
     size = figures.bound or not guaranteed and figures.estimate
     if options.each then

@@ -10,12 +10,15 @@ local hj = {
   solve = native.solve,
   series = require "hjlab.snapshots".series,
   adapt = require "hjlab.adapt",
+  study = require "hjlab.study",
+  report = require "hjlab.report",
+  define = native.define,
   grid = function(options)
-    return native.constructor("function", "grid")(options)
+    return variant.constructor("function", "grid")(options)
   end,
-  stationary = native.constructor("problem", "stationary"),
-  evolution = native.constructor("problem", "evolution"),
-  monge_ampere = native.constructor("problem", "monge_ampere"),
+  stationary = variant.constructor("problem", "stationary"),
+  evolution = variant.constructor("problem", "evolution"),
+  monge_ampere = variant.constructor("problem", "monge_ampere"),
 }
 
 --- The table hj.KIND, in which each name is a constructor.
@@ -24,7 +27,7 @@ local hj = {
 local function constructors(kind)
   return setmetatable({}, {
     __index = function(self, name)
-      self[name] = (kind == "method" and variant or native).constructor(kind, tostring(name))
+      self[name] = variant.constructor(kind, tostring(name))
       return self[name]
     end,
     __pairs = function(self)

@@ -97,6 +97,20 @@ function VERBS.plugins(extra)
   print(help.plugins())
 end
 
+function VERBS.new(kind, name, extra)
+  if extra then
+    names.misuse("new takes a kind and a name, but also got '%s'", extra)
+  end
+  require "hjlab.kit".new(kind, name)
+end
+
+function VERBS.check(file, extra)
+  if not file or extra then
+    names.misuse "check takes one file, as in hjlab check build/hamiltonian.mine.so"
+  end
+  return require "hjlab.conformance".run(file) and STATUS.ok or STATUS.error
+end
+
 function VERBS.help(topic, extra)
   if extra then
     names.misuse("help takes one topic, as in hjlab help %s.%s", topic, extra)

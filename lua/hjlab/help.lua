@@ -11,6 +11,8 @@ help.USAGE = [[
 usage: hjlab run SCENARIO [key=value ...] [options]   run a Lua scenario, with its parameters
        hjlab plugins                                  list the plugins
        hjlab help [KIND.NAME]                         describe one, such as method.sweeping
+       hjlab new KIND NAME                            write the folder NAME, with a working plugin
+       hjlab check FILE                               test a compiled plugin against its interface
        hjlab --version
 
 options:
@@ -90,10 +92,25 @@ local function describe(kind, name)
   return table.concat(lines, "\n")
 end
 
+--- docs/options.md.
+---@return string
+local function reference()
+  local parts = { "# Options\n\nThe options of every problem and plugin. This page is the output of `hjlab help all`." }
+  for _, kind in ipairs { "problem", table.unpack(native.list()) } do
+    for _, name in ipairs(kind == "problem" and PROBLEMS or native.list(kind)) do
+      parts[#parts + 1] = ("## %s.%s\n\n```\n%s\n```"):format(kind, name, describe(kind, name))
+    end
+  end
+  return table.concat(parts, "\n\n")
+end
+
 --- Help on KIND.NAME, on a kind, or on a name alone.
 ---@param topic string
 ---@return string
 function help.topic(topic)
+  if topic == "all" then
+    return reference()
+  end
   topic = topic:gsub("^hj%.", "")
   local known = {}
   for _, kind in ipairs { "problem", table.unpack(native.list()) } do

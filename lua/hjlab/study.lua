@@ -1,122 +1,118 @@
---- Tables of runs: a row per solution, with its errors and their observed rates.
+--- hj.study: every method on every mesh, for every combination of parameters.
 local names = require "hjlab.names"
+local native = require "hjlab.native"
+local tables = require "hjlab.study.results"
 
-local study = {}
+local DEFAULTS = { problem = false, meshes = false, methods = false, parameters = {}, norms = { "L1", "Linf" },
+  title = false }
 
---- Per study, its last mesh: a figure needs one.
----@type table<hjlab.Study, hjlab.Mesh>
-local meshes = setmetatable({}, { __mode = "k" })
-
----@class hjlab.Row
----@field method string
----@field dofs integer
----@field h number
----@field seconds number
----@field iterations integer
----@field converged boolean
----@field errors table<string, number>
----@field rates table<string, number> in powers of dofs^(-1/dim), which is h on a uniform mesh
----@field estimate number?
----@field bound number?
-
----@class hjlab.Study
----@field rows hjlab.Row[]
----@field norms string[]
-local Study = {}
-Study.__index = Study
-
----@param norms string[]
----@return hjlab.Study
-function study.new(norms)
-  return setmetatable({ rows = {}, norms = norms }, Study)
+--- All the combinations, each with its values and a text such as " p=1".
+---@param parameters table<string, any[]>
+---@return { values: table, label: string }[]
+local function combinations(parameters)
+  local all = { { values = {}, label = "" } }
+  for _, name in ipairs(names.sorted_keys(parameters)) do
+    if type(parameters[name]) ~= "table" or #parameters[name] == 0 then
+      names.raise(("hj.study: parameters.%s must be a list of values"):format(name))
+    end
+    local wider = {}
+    for _, before in ipairs(all) do
+      for _, value in ipairs(parameters[name]) do
+        local values = { [name] = value }
+        for key, other in pairs(before.values) do
+          values[key] = other
+        end
+        wider[#wider + 1] = { values = values, label = ("%s %s=%s"):format(before.label, name, tostring(value)) }
+      end
+    end
+    all = wider
+  end
+  return all
 end
 
---- Add a row for a solution.
+---@param item any an object, or a function that makes one from the parameters
+---@param values table
+---@param kind string
+---@return hjlab.Object
+local function resolve(item, values, kind)
+  item = type(item) == "function" and item(values) or item
+  item = kind == "method" and type(item) == "string" and native.constructor(kind, item)() or item
+  if not tostring(item):find("^" .. kind .. "%.") then
+    names.raise(("hj.study: expected a %s, got %s"):format(kind, tostring(item)))
+  end
+  return item
+end
+
+--- Mark a row as failed; but an interruption stops the study.
+---@param row hjlab.Row
+---@param problem any
+local function fail(row, problem)
+  if tostring(problem):find "interrupted" then
+    error(problem, 0)
+  end
+  row.converged, row.failure = false, tostring(problem):gsub("^[^\n]-:%d+: ", "")
+  native.fail_to_converge(("hj.study: %s failed: %s"):format(row.method, row.failure))
+end
+
 ---@param results hjlab.Study
----@param u hjlab.Solution
----@param method string
----@return hjlab.Row
-function study.add(results, u, method)
-  local stats, previous = u.stats, results.rows[#results.rows]
-  local row = { method = method, h = u.mesh.h, errors = {}, rates = {} }
-  row.dofs, row.seconds, row.iterations, row.converged = stats.dofs, stats.seconds, stats.iterations, stats.converged
-  for _, norm in ipairs(results.norms) do
-    row.errors[norm] = u:error(norm)
-    if previous and previous.method == method and previous.dofs > 0 and row.errors[norm] > 0 then
-      row.rates[norm] = u.mesh.dim * math.log(previous.errors[norm] / row.errors[norm], row.dofs / previous.dofs)
+---@param problem hjlab.Object
+---@param meshes hjlab.Mesh[]
+---@param method hjlab.Object
+---@param label string
+local function run_series(results, problem, meshes, method, label)
+  local first, waiting, finest = #results.rows + 1, {}, nil
+  local function measure(place, u, reference)
+    local measured, message = pcall(tables.measure, results, place, u, reference)
+    if not measured then
+      fail(results.rows[place], message)
+    end
+    u:close()
+  end
+  for _, mesh in ipairs(meshes) do
+    tables.remember(results, problem, mesh, method)
+    local solved, u = pcall(native.solve, problem, mesh, method)
+    if not solved then
+      results.rows[#results.rows + 1] = { method = label, h = mesh.h, errors = {}, rates = {} }
+      fail(results.rows[#results.rows], u)
+    elseif tables.add(results, u, label) and problem.has_exact then
+      measure(#results.rows, u)
+    else
+      waiting[#results.rows], finest = u, finest and finest.stats.dofs > u.stats.dofs and finest or u
     end
   end
-  results.rows[#results.rows + 1], meshes[results] = row, u.mesh
-  return row
-end
-
----@param format string
----@param value any
----@return string
-local function cell(format, value)
-  return value and format:format(value) or ""
-end
-
---- The columns that have something in them, each a heading and a text per row.
----@return string[][]
-local function columns_of(results)
-  local columns = {}
-  local function add(heading, text_of)
-    local column = { heading }
-    for k, row in ipairs(results.rows) do
-      column[k + 1] = text_of(row)
-    end
-    columns[#columns + 1] = table.concat(column, "", 2) ~= "" and column or nil
-  end
-  add("method", function(row) return row.method end)
-  add("dofs", function(row) return cell("%d", row.dofs) end)
-  add("iterations", function(row) return cell("%d", row.iterations) end)
-  add("seconds", function(row) return cell("%.2f", row.seconds) end)
-  add("estimate", function(row) return cell("%.3e", row.estimate) end)
-  add("bound", function(row) return cell("%.3e", row.bound) end)
-  for _, norm in ipairs(results.norms) do
-    add(norm, function(row) return cell("%.3e", row.errors[norm]) end)
-    add("rate", function(row) return cell("%.2f", row.rates[norm]) end)
-  end
-  add("", function(row) return row.converged and "" or "not converged" end)
-  return columns
-end
-
-function Study:print()
-  local lines = {}
-  for k, column in ipairs(columns_of(self)) do
-    local width = 0
-    for _, text in ipairs(column) do
-      width = math.max(width, utf8.len(text) or #text)
-    end
-    for i, text in ipairs(column) do
-      local padding = (" "):rep(width - (utf8.len(text) or #text))
-      lines[i] = k == 1 and text .. padding or lines[i] .. "  " .. padding .. text
+  for place = first, #results.rows do
+    if waiting[place] and waiting[place] ~= finest then
+      measure(place, waiting[place], finest)
+      results.remark = "There is no exact solution: the errors are against each method's finest solution."
     end
   end
-  print((table.concat(lines, "\n"):gsub(" +\n", "\n"):gsub(" +$", "")))
 end
 
---- Draw the errors, the estimate and the bound against the unknowns.
----@param file string
----@param given { title: string?, with: hjlab.Study? }? `with` is a second study, to compare
----@return string path
-function Study:plot(file, given)
-  local options = names.with_defaults("plot", given, { title = false, with = false })
-  local curves, legend = {}, {}
-  for _, results in ipairs { self, options.with or nil } do
-    for _, name in ipairs(table.move(results.norms, 1, #results.norms, 3, { "bound", "estimate" })) do
-      local curve = {}
-      for _, row in ipairs(results.rows) do
-        local value = row.errors[name] or row[name]
-        curve[#curve + 1] = value and value < math.huge and { row.dofs, value } or nil
-      end
-      if #curve > 0 then
-        curves[#curves + 1], legend[#legend + 1] = curve, results.rows[1].method .. ": " .. name
-      end
+---@param given table
+---@return hjlab.Study
+return function(given)
+  local options = names.with_defaults("hj.study", given, DEFAULTS)
+  for _, key in ipairs { "meshes", "methods", "norms" } do
+    if type(options[key]) ~= "table" or #options[key] == 0 and key ~= "norms" then
+      names.raise(("hj.study: %s must be a list, as in %s = { ... }"):format(key, key))
     end
   end
-  return meshes[self]:plot(file, { curves = curves, legend = legend, name = "error", title = options.title or nil })
+  for k, mesh in ipairs(options.meshes) do
+    if (getmetatable(mesh) or {}).__name ~= "hjlab.mesh" then
+      names.raise(("hj.study: meshes[%d] must be a mesh, got %s"):format(k, tostring(mesh)))
+    end
+  end
+  local results, taken = tables.new(options.norms), {}
+  results.title = options.title and tostring(options.title) or nil
+  for _, combination in ipairs(combinations(options.parameters)) do
+    local problem = resolve(options.problem, combination.values, "problem")
+    for _, item in ipairs(options.methods) do
+      local method = resolve(item, combination.values, "method")
+      local label = method.label .. combination.label
+      taken[label] = (taken[label] or 0) + 1
+      label = taken[label] > 1 and ("%s (%d)"):format(label, taken[label]) or label
+      run_series(results, problem, options.meshes, method, label)
+    end
+  end
+  return results
 end
-
-return study

@@ -1,10 +1,14 @@
---- Objects never change; a variant is a new one with some options replaced.
+--- The options that objects were made with: to spell them out, or to make a variant with some replaced.
+local names = require "hjlab.names"
 local native = require "hjlab.native"
 
 local variant = {}
 
 ---@type table<hjlab.Object, table>
 local options_of = setmetatable({}, { __mode = "k" })
+
+---@type table<userdata, string[]>
+local makers = setmetatable({}, { __mode = "k" })
 
 ---@param into table
 ---@param from table?
@@ -24,7 +28,7 @@ function variant.constructor(kind, name)
   local make = native.constructor(kind, name)
   return function(...)
     local object = make(...)
-    options_of[object] = merge({}, (...))
+    options_of[object], makers[object] = merge({}, (...)), { kind, name }
     return object
   end
 end
@@ -34,6 +38,46 @@ end
 ---@return hjlab.Object
 function variant.of(object, changes)
   return native.constructor(object.kind, object.name)(merge(merge({}, options_of[object]), changes))
+end
+
+---@param kind string
+---@param name string
+---@param given table
+---@return string
+local function spell_plugin(kind, name, given)
+  local parts = { given.label and "label = " .. variant.spell(given.label) }
+  for _, option in ipairs((select(2, native.describe(kind, name)))) do
+    local value, is_text = given[option.name], option.type == "choice" or option.type == "string"
+    local named = value == nil and option.preset or value
+    local text = value ~= nil and variant.spell(value) or option.preset and (is_text and "%q" or "%s"):format(named)
+    if option.type == "object" and type(named) == "string" and not tonumber(named) then
+      text = spell_plugin(option.allows:match "%S+", named, {})
+    end
+    parts[#parts + 1] = text and option.name .. " = " .. text or nil
+  end
+  return ("hj.%s%s { %s }"):format(kind == "problem" and "" or kind .. ".", name, table.concat(parts, ", "))
+end
+
+--- A value as it would be written, with the defaults of every plugin filled in.
+---@param value any
+---@return string
+function variant.spell(value)
+  if makers[value] then
+    return spell_plugin(makers[value][1], makers[value][2], options_of[value])
+  elseif type(value) == "function" then
+    local info = debug.getinfo(value, "S")
+    return ("<function at %s:%d>"):format(info.short_src:match "[^/]*$", info.linedefined)
+  elseif type(value) ~= "table" then
+    return (type(value) == "string" and "%q" or type(value) == "userdata" and "<%s>" or "%s"):format(value)
+  end
+  local parts = {}
+  for k, item in ipairs(value) do
+    parts[k] = variant.spell(item)
+  end
+  for _, key in ipairs(names.sorted_keys(value)) do
+    parts[#parts + 1] = key .. " = " .. variant.spell(value[key])
+  end
+  return "{ " .. table.concat(parts, ", ") .. " }"
 end
 
 return variant

@@ -84,6 +84,9 @@ int native_list(lua_State *L);
 int native_solve(lua_State *L);
 int native_unconverged(lua_State *L);
 int native_fail_to_converge(lua_State *L);
+int native_define(lua_State *L);
+int native_write_text(lua_State *L);
+int native_hamiltonian_at(lua_State *L);
 
 HJ_API int luaopen_hjlab(lua_State *L);
 

@@ -103,7 +103,10 @@ static int range(lua_State *L)
 
 static const hj_problem *problem_of(lua_State *L)
 {
-    lua_getfield(L, 1, "problem");
+    lua_getiuservalue(L, 1, 1);
+    if (lua_getfield(L, -1, "problem") == LUA_TNIL)
+        raise_error(L, "within an estimator, a solution does not know its problem");
+    lua_remove(L, -2);
     return hj_object_config(handle_check(L, -1, &object_type));
 }
 

@@ -99,6 +99,23 @@ static int refine(lua_State *L)
     return 1;
 }
 
+static int corners(lua_State *L)
+{
+    const hj_mesh *mesh = handle_check(L, 1, &mesh_type);
+    const lua_Integer cell = luaL_checkinteger(L, 2);
+    luaL_argcheck(L, cell >= 1 && (size_t)cell <= hj_mesh_describe(mesh)->cell_count, 2,
+                  "cells are numbered from 1 to mesh.cells");
+    size_t vertices[HJ_MAX_CORNERS];
+    lua_newtable(L);
+    for (int k = 0, count = hj_mesh_corners(mesh, (size_t)cell - 1, vertices); k < count; k++) {
+        double x[HJ_MAX_DIM];
+        hj_mesh_vertex(mesh, vertices[k], x);
+        push_numbers(L, x, (size_t)hj_mesh_describe(mesh)->dim);
+        lua_rawseti(L, -2, k + 1);
+    }
+    return 1;
+}
+
 static int group(lua_State *L)
 {
     const hj_mesh *mesh = handle_check(L, 1, &mesh_type);
@@ -160,12 +177,9 @@ static int mesh_text(lua_State *L)
 
 void open_meshes(lua_State *L)
 {
-    static const luaL_Reg methods[] = {{"refine", refine},
-                                       {"group", group},
-                                       {"write", write_mesh},
-                                       {"plot", plot_mesh},
-                                       {"close", close_mesh},
-                                       {"__tostring", mesh_text},
-                                       {0}};
+    static const luaL_Reg methods[] = {{"refine", refine},        {"group", group},
+                                       {"corners", corners},      {"write", write_mesh},
+                                       {"plot", plot_mesh},       {"close", close_mesh},
+                                       {"__tostring", mesh_text}, {0}};
     handle_register(L, &mesh_type, methods);
 }

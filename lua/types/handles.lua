@@ -15,6 +15,7 @@
 ---@field boundary_measure number
 ---@field h number
 ---@field groups string[]
+---@field corners fun(self: hjlab.Mesh, cell: integer): number[][]
 ---@field hanging integer nodes in the middle of an edge
 ---@field simplicial boolean made of segments or triangles
 ---@field refine fun(self: hjlab.Mesh, how: integer|{ cells: integer[] }|nil): hjlab.Mesh
@@ -25,6 +26,13 @@
 ---@field nodes integer
 ---@field time number
 ---@field write fun(self: hjlab.Solution, file: string, options: table?): string
+---@field plot fun(self: hjlab.Solution, file: string, options: table?): string
+---@field gradient fun(self: hjlab.Solution, ...: number): number, number?, number?
+---@field range fun(self: hjlab.Solution): number, number
+---@field path fun(self: hjlab.Solution, ...: number): number[][]
+---@field slice fun(self: hjlab.Solution, at: table<string, number>): hjlab.Solution
+---@field envelope fun(self: hjlab.Solution, options: table?): hjlab.Solution
+---@field close fun(self: hjlab.Solution)
 ---@field stats table<string, any>
 ---@field error fun(self: hjlab.Solution, norm: string, exact: any): number
 ---@field estimate fun(self: hjlab.Solution, estimator: hjlab.Object): table<string, any>

@@ -44,6 +44,24 @@ function native.unconverged() end
 ---@param text string
 function native.fail_to_converge(text) end
 
+---@param kind string
+---@param body function
+---@return hjlab.Object
+function native.define(kind, body) end
+
+--- Write a file as the writers do: whole or not at all, making its folders.
+---@param path string
+---@param text string
+---@return string path
+function native.write_text(path, text) end
+
+--- At x, u and p: H alone, then H, dH/du and dH/dp from one call.
+---@param h hjlab.Object
+---@param mesh hjlab.Mesh
+---@param ... number
+---@return number[]
+function native.hamiltonian_at(h, mesh, ...) end
+
 ---@param text string
 function native.note(text) end
 

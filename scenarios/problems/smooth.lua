@@ -1,4 +1,4 @@
--- Periodic evolutions with smooth solutions. Each has `problem`, `mesh(cells)` and `size`, that of the domain.
+-- Periodic evolutions with smooth solutions. Each has `problem`, `mesh(cells)`, `meshes(list)` and its `size`.
 local hj = require "hjlab"
 local pi, sin, cos = math.pi, math.sin, math.cos
 
@@ -22,11 +22,18 @@ local function wave(x) return -cos(pi * x) end
 local EARLY = 0.5 / pi^2
 
 local function on_box(from, to, problem)
-  return {
-    problem = hj.evolution(problem),
-    mesh = function(cells) return hj.mesh.box { from = from, to = to, cells = cells, periodic = true } end,
-    size = (to[1] - from[1])^#from,
-  }
+  local case = { problem = hj.evolution(problem), size = (to[1] - from[1])^#from }
+  function case.mesh(cells)
+    return hj.mesh.box { from = from, to = to, cells = cells, periodic = true }
+  end
+  function case.meshes(counts)
+    local meshes = {}
+    for k, cells in ipairs(counts) do
+      meshes[k] = case.mesh(cells)
+    end
+    return meshes
+  end
+  return case
 end
 
 smooth.burgers = on_box({ -1 }, { 1 }, {

@@ -23,7 +23,7 @@ typedef struct {
 /** Plugins of kind "writer". They run in the "C" locale. */
 typedef struct {
     size_t size;
-    const char *extensions; /**< "png svg pdf" */
+    const char *extensions; /**< "png svg pdf"; NULL if it takes any file, and no subject */
     hj_status (*write)(const void *config, const hj_subject *subject, const hj_target *target,
                        hj_error *err);
 } hj_writer_ops;

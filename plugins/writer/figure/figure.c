@@ -8,7 +8,7 @@
 #include <string.h>
 
 typedef struct {
-    const char *title, *name;
+    const char *title, *name, *against;
     const hj_value *range, *lines, *points, *fronts, *curves, *legend;
     int width, isolines, colormap;
     bool mesh, colorbar, axes;
@@ -30,8 +30,9 @@ static const hj_option options[] = {
      "solutions or functions whose zero level sets to draw, such as snapshots",
      .allows = "function", .depth = 1},
     {"curves", HJ_OPTION_REAL, offsetof(config, curves),
-     "draw only these, on logarithmic axes, against the unknowns: { { {x, y}, ... }, ... }",
-     .depth = 3},
+     "draw only these, on logarithmic axes: { { {x, y}, ... }, ... }", .depth = 3},
+    {"against", HJ_OPTION_STRING, offsetof(config, against),
+     "what the first coordinate of the curves is called", .preset = "x"},
     {"legend", HJ_OPTION_STRING, offsetof(config, legend), "a name for each of the curves",
      .depth = 1},
     {"colormap", HJ_OPTION_CHOICE, offsetof(config, colormap), "the colours", .preset = "viridis",
@@ -246,7 +247,7 @@ static void draw_axes(const figure *f)
     axis_draw(c->cr, &c->y, LEFT, c->x.start);
     const double beyond = TICK_LENGTH + 2 * GAP + FONT_SIZE / 2.0;
     set_font(c->cr, FONT_SIZE, !f->options->curves);
-    draw_text(c->cr, f->options->curves ? "unknowns" : "x", c->x.start + c->x.length / 2,
+    draw_text(c->cr, f->options->curves ? f->options->against : "x", c->x.start + c->x.length / 2,
               c->y.start + beyond + FONT_SIZE, 0.5);
     const char *name = c->pieces->dim == 1 || f->options->curves ? f->options->name : "y";
     cairo_save(c->cr);

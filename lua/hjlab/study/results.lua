@@ -1,0 +1,104 @@
+--- Tables of runs: a row per solution, with its errors and their observed rates.
+local formats = require "hjlab.study.formats"
+local plots = require "hjlab.study.plots"
+local variant = require "hjlab.variant"
+
+local study = {}
+
+---@class hjlab.Row
+---@field method string
+---@field dofs integer?
+---@field h number
+---@field seconds number?
+---@field iterations integer?
+---@field converged boolean
+---@field failure string? the error, if the run gave no solution
+---@field errors table<string, number>
+---@field rates table<string, number> in powers of dofs^(-1/dim), which is h on a uniform mesh
+---@field history number[]?
+---@field estimate number?
+---@field bound number?
+
+---@class hjlab.Study
+---@field rows hjlab.Row[]
+---@field norms string[]
+---@field title string?
+---@field remark string? what the errors are measured against, if not the exact solution
+---@field settings string[] every object that was used, with all its options
+---@field dim integer
+local Study = { plot = plots.draw }
+Study.__index = Study
+
+---@param norms string[]
+---@return hjlab.Study
+function study.new(norms)
+  return setmetatable({ rows = {}, norms = norms, settings = {}, dim = 1 }, Study)
+end
+
+---@param value any
+---@return boolean
+function study.is(value)
+  return getmetatable(value) == Study
+end
+
+--- Keep the options of problems, meshes and methods, for a report.
+---@param results hjlab.Study
+---@param ... userdata
+function study.remember(results, ...)
+  for _, object in ipairs { ... } do
+    local text, known = variant.spell(object), false
+    for _, other in ipairs(results.settings) do
+      known = known or other == text
+    end
+    results.settings[#results.settings + 1] = not known and text or nil
+  end
+end
+
+--- Fill in the errors of a row, and their rates since the row before.
+---@param results hjlab.Study
+---@param place integer
+---@param u hjlab.Solution
+---@param reference hjlab.Solution? in place of the exact solution
+function study.measure(results, place, u, reference)
+  local row, previous = results.rows[place], results.rows[place - 1]
+  for _, norm in ipairs(results.norms) do
+    row.errors[norm] = u:error(norm, reference)
+    local before = previous and previous.method == row.method and previous.errors[norm]
+    if before and before > 0 and row.errors[norm] > 0 and previous.dofs > 0 and previous.dofs ~= row.dofs then
+      row.rates[norm] = u.mesh.dim * math.log(before / row.errors[norm], row.dofs / previous.dofs)
+    end
+  end
+end
+
+--- Add a row for a solution, without its errors.
+---@param results hjlab.Study
+---@param u hjlab.Solution
+---@param method string
+---@return hjlab.Row
+function study.add(results, u, method)
+  local row = { method = method, h = u.mesh.h, errors = {}, rates = {} }
+  for _, key in ipairs { "dofs", "seconds", "iterations", "converged", "history" } do
+    row[key] = u.stats[key]
+  end
+  results.rows[#results.rows + 1], results.dim = row, u.mesh.dim
+  return row
+end
+
+function Study:print()
+  print((self.title and self.title .. "\n" or "") .. formats.text(formats.of_study(self)))
+  if self.remark then
+    print(self.remark)
+  end
+end
+
+--- Write the table as .csv, .json, .md or .tex; or as .html, a report of this study alone.
+---@param file string
+---@return string path
+function Study:write(file)
+  if type(file) == "string" and file:lower():find "%.html$" then
+    return require "hjlab.report" { title = self.title, self }:write(file)
+  end
+  return formats.write(self, file)
+end
+
+return study
