@@ -67,9 +67,10 @@ local Report = {}
 Report.__index = Report
 
 ---@param results hjlab.Study
+---@param page_title string
 ---@return string
-local function show_study(results)
-  local parts = { results.title and "<h2>" .. escape(results.title) .. "</h2>" or "" }
+local function show_study(results, page_title)
+  local parts = { (results.title or page_title) ~= page_title and "<h2>" .. escape(results.title) .. "</h2>" or "" }
   parts[2] = formats.html(formats.of_study(results)) .. (results.remark and "<p>" .. results.remark .. "</p>" or "")
   for _, kind in ipairs { "convergence", "work", "history" } do
     local norm = results.rows[1] and not results.rows[1].estimate and results.norms[1] or false
@@ -100,7 +101,7 @@ end
 function Report:add(item, options)
   local settings = {}
   if tables.is(item) then
-    self.parts[#self.parts + 1], settings = show_study(item), item.settings
+    self.parts[#self.parts + 1], settings = show_study(item, self.title), item.settings
   elseif type(item) == "userdata" then
     self.parts[#self.parts + 1] = image(item, options, options and options.title or tostring(item))
     settings = { variant.spell(getmetatable(item).__name == "hjlab.mesh" and item or item.mesh) }

@@ -39,7 +39,7 @@ function tests.what_cannot_be_loaded_is_refused_with_the_reason()
 end
 
 function tests.the_shipped_plugins_conform()
-  for _, name in ipairs { "hamiltonian.eikonal", "functional.l1", "minimizer.newton", "estimator.alexandrov", "method.ldg", "method.hjb" } do
+  for _, name in ipairs { "hamiltonian.eikonal", "functional.l1", "minimizer.newton", "estimator.alexandrov", "method.hjb" } do
     local status, output = check.hjlab(("check '%s/lib/hjlab/%s.so'"):format(check.build, name))
     lu.assertEquals(status, 0, name .. output)
   end

@@ -7,6 +7,7 @@ local plots = {}
 ---@class hjlab.Curves
 ---@field curves number[][][]
 ---@field legend string[]
+---@field guides integer?
 
 --- The rows of a study, as a list per method.
 ---@param results hjlab.Study
@@ -44,6 +45,7 @@ end
 ---@return table
 function plots.figure(studies, kind, norm)
   local figure = { curves = {}, legend = {}, name = "error", against = kind == "work" and "seconds" or "unknowns" }
+  local last, least = {}, math.huge
   for _, results in ipairs(studies) do
     local quantities = norm and { norm } or table.move(results.norms, 1, #results.norms, 3, { "bound", "estimate" })
     for _, rows in ipairs(series_of(results)) do
@@ -52,13 +54,14 @@ function plots.figure(studies, kind, norm)
           return kind == "work" and row.seconds or row.dofs, row.errors[name] or row[name]
         end)
       end
-      add_curve(figure, rows[1].method, kind == "history" and rows[#rows].history or {}, function(value, place)
-        return place, value
-      end)
+      last[#last + 1], least = rows[#rows], math.min(least, rows[#rows].functional or 0)
     end
   end
   if kind == "history" then
-    figure.name, figure.against = "history, on the last mesh", "iteration"
+    figure.name, figure.against = least > 0 and "J less the least J" or "history", "iteration"
+    for _, row in ipairs(last) do
+      add_curve(figure, row.method, row.history or {}, function(value, place) return place, value - least end)
+    end
   end
   return figure
 end
@@ -69,6 +72,7 @@ end
 ---@param dim integer
 local function add_slopes(figure, slopes, dim)
   local first, last = figure.curves[1][1], figure.curves[1][#figure.curves[1]]
+  figure.guides = #slopes
   for _, order in ipairs(slopes) do
     add_curve(figure, ("order %g"):format(order), { first[1], last[1] }, function(dofs)
       return dofs, first[2] / 2 * (first[1] / dofs)^(order / dim)

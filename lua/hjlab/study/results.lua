@@ -8,13 +8,15 @@ local study = {}
 ---@class hjlab.Row
 ---@field method string
 ---@field dofs integer?
+---@field cells integer?
+---@field functional number?
 ---@field h number
 ---@field seconds number?
 ---@field iterations integer?
 ---@field converged boolean
 ---@field failure string? the error, if the run gave no solution
 ---@field errors table<string, number>
----@field rates table<string, number> in powers of dofs^(-1/dim), which is h on a uniform mesh
+---@field rates table<string, number> in powers of cells^(-1/dim), which is h on a uniform mesh
 ---@field history number[]?
 ---@field estimate number?
 ---@field bound number?
@@ -64,8 +66,8 @@ function study.measure(results, place, u, reference)
   for _, norm in ipairs(results.norms) do
     row.errors[norm] = u:error(norm, reference)
     local before = previous and previous.method == row.method and previous.errors[norm]
-    if before and before > 0 and row.errors[norm] > 0 and previous.dofs > 0 and previous.dofs ~= row.dofs then
-      row.rates[norm] = u.mesh.dim * math.log(before / row.errors[norm], row.dofs / previous.dofs)
+    if before and before > 0 and row.errors[norm] > 0 and previous.cells ~= row.cells then
+      row.rates[norm] = u.mesh.dim * math.log(before / row.errors[norm], row.cells / previous.cells)
     end
   end
 end
@@ -76,8 +78,8 @@ end
 ---@param method string
 ---@return hjlab.Row
 function study.add(results, u, method)
-  local row = { method = method, h = u.mesh.h, errors = {}, rates = {} }
-  for _, key in ipairs { "dofs", "seconds", "iterations", "converged", "history" } do
+  local row = { method = method, h = u.mesh.h, cells = u.mesh.cells, errors = {}, rates = {} }
+  for _, key in ipairs { "dofs", "seconds", "iterations", "converged", "history", "functional" } do
     row[key] = u.stats[key]
   end
   results.rows[#results.rows + 1], results.dim = row, u.mesh.dim

@@ -1,6 +1,7 @@
 /* Initial data on a box: interpolated, L2-projected, or by the Gauss-Radau projection (7) and (14).
  */
 #include "dg_box.h"
+#include "parallel.h"
 
 enum { BATCH = 2304 }; /* at least MOST_FINE^3 */
 
@@ -99,14 +100,15 @@ static hj_status project_cell(projector *p, const size_t *cell, hj_error *err)
     return HJ_OK;
 }
 
-static hj_status project_all(projector *p, double *values, hj_error *err)
+static hj_status project_cells(projector *p, size_t first, size_t count, double *values,
+                               hj_error *err)
 {
     const dg_box *box = p->box;
     const size_t across = box->axes[0].cells;
     p->count = box->basis.n;
     for (size_t q = 0; q < p->count; q++) p->points[q] = box->basis.nodes[q];
     if (box->config->initial != INTERPOLATION) make_projections(p);
-    for (size_t i = 0; i < box->rows * across; i++) {
+    for (size_t i = first; i < first + count; i++) {
         const size_t cell[3] = {i % across, i / across % box->axes[1].cells,
                                 i / across / box->axes[1].cells};
         HJ_TRY(project_cell(p, cell, err));
@@ -116,22 +118,39 @@ static hj_status project_all(projector *p, double *values, hj_error *err)
             if (cell[0] == 0) value[across] = *value;
             if (cell[0] + 1 == across) *(value - across) = *value;
         }
-        HJ_TRY(hj_poll(NULL, 0, err));
     }
     return HJ_OK;
+}
+
+typedef struct {
+    const dg_box *box;
+    hj_sampler *data;
+    double *values;
+} job;
+
+static hj_status project_chunk(const void *context, size_t first, size_t count, hj_error *err)
+{
+    const job *j = context;
+    hj_pool pool = {0};
+    projector *p = hj_pool_take(&pool, 1, sizeof *p);
+    if (p)
+        p->box = j->box, p->data = j->data,
+        p->nodes = flux_batch_take(&pool, j->box->dim, j->box->nodes);
+    const hj_status status =
+        p && !pool.failed ? project_cells(p, first, count, j->values, err) : hj_no_memory(err);
+    hj_pool_release(&pool);
+    return status;
 }
 
 hj_status dg_box_initialise(void *state, hj_object *data, double *values, hj_error *err)
 {
     const dg_box *box = state;
-    hj_sampler *f;
-    HJ_TRY(hj_sampler_open(data, &(hj_scope){sizeof(hj_scope), box->mesh, box->end, "initial"}, &f,
-                           err));
-    hj_pool pool = {0};
-    projector *p = hj_pool_take(&pool, 1, sizeof *p);
-    if (p) p->box = box, p->data = f, p->nodes = flux_batch_take(&pool, box->dim, box->nodes);
-    const hj_status status = p && !pool.failed ? project_all(p, values, err) : hj_no_memory(err);
-    hj_pool_release(&pool);
-    hj_sampler_close(f);
+    job j = {box, .values = values};
+    HJ_TRY(hj_sampler_open(data, &(hj_scope){sizeof(hj_scope), box->mesh, box->end, "initial"},
+                           &j.data, err));
+    const bool serial = box->workers == 1 || hj_sampler_binding(j.data)->serial;
+    const hj_status status =
+        parallel_chunks(box->rows * box->axes[0].cells, serial, project_chunk, &j, err);
+    hj_sampler_close(j.data);
     return status;
 }

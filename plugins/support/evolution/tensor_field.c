@@ -105,10 +105,12 @@ hj_status dg_box_field(void *state, const double *values, double time, hj_field 
         hj_pool_release(&pool);
         return hj_no_memory(err);
     }
-    for (size_t line = 0; line < box->rows * box->nodes; line++)
+#pragma omp parallel for num_threads(box->workers)
+    for (size_t row = 0; row < box->rows; row++)
         for (size_t i = 0; i < across; i++)
-            copy[(line / box->nodes * across + i) * box->nodes + line % box->nodes] =
-                values[line * box->pitch + 1 + i];
+            for (size_t k = 0; k < box->nodes; k++)
+                copy[(row * across + i) * box->nodes + k] =
+                    values[(row * box->nodes + k) * box->pitch + 1 + i];
     *u = (dg_field){pool, box->mesh, box->basis, box->nodes, copy};
     return hj_field_create(&(hj_field_info){sizeof(hj_field_info), box->mesh, box->config->degree,
                                             false, count, .time = time},

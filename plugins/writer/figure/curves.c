@@ -36,8 +36,8 @@ void curves_ticks(cairo_t *cr, axis *a)
     }
 }
 
-void curves_draw(cairo_t *cr, const hj_value *curves, const hj_value *labels, const axis *x,
-                 const axis *y)
+void curves_draw(cairo_t *cr, const hj_value *curves, const hj_value *labels, size_t guides,
+                 const axis *x, const axis *y)
 {
     /* Okabe and Ito's colours; from the fifth on, the curves are dashed. */
     static const double colours[][3] = {{0, 0.45, 0.7},
@@ -51,6 +51,10 @@ void curves_draw(cairo_t *cr, const hj_value *curves, const hj_value *labels, co
         const hj_value *curve = &curves->items[k];
         cairo_set_source_rgb(cr, colours[k % 4][0], colours[k % 4][1], colours[k % 4][2]);
         cairo_set_dash(cr, &dash, k >= 4, 0);
+        if (k + guides >= curves->count) {
+            cairo_set_source_rgb(cr, 0.4, 0.4, 0.4);
+            cairo_set_dash(cr, &(double){1}, 1, 0);
+        }
         for (const hj_value *point = curve->items; point < curve->items + curve->count; point++)
             if (is_shown(point))
                 cairo_line_to(cr, axis_place(x, log10(point->items[0].number)),

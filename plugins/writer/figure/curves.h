@@ -13,7 +13,7 @@ hj_status curves_range(const hj_value *curves, axis *x, axis *y, hj_error *err);
 void curves_ticks(cairo_t *cr, axis *a);
 
 /** @param labels  may be NULL, or shorter */
-void curves_draw(cairo_t *cr, const hj_value *curves, const hj_value *labels, const axis *x,
-                 const axis *y);
+void curves_draw(cairo_t *cr, const hj_value *curves, const hj_value *labels, size_t guides,
+                 const axis *x, const axis *y);
 
 #endif

@@ -10,7 +10,7 @@
 typedef struct {
     const char *title, *name, *against;
     const hj_value *range, *lines, *points, *fronts, *curves, *legend;
-    int width, isolines, colormap;
+    int guides, width, isolines, colormap;
     bool mesh, colorbar, axes;
 } config;
 
@@ -33,6 +33,8 @@ static const hj_option options[] = {
      "draw only these, on logarithmic axes: { { {x, y}, ... }, ... }", .depth = 3},
     {"against", HJ_OPTION_STRING, offsetof(config, against),
      "what the first coordinate of the curves is called", .preset = "x"},
+    {"guides", HJ_OPTION_INT, offsetof(config, guides),
+     "how many of the last curves are lines of reference", .preset = "0", .allows = "[0, inf)"},
     {"legend", HJ_OPTION_STRING, offsetof(config, legend), "a name for each of the curves",
      .depth = 1},
     {"colormap", HJ_OPTION_CHOICE, offsetof(config, colormap), "the colours", .preset = "viridis",
@@ -264,7 +266,8 @@ static hj_status draw(const figure *f, hj_error *err)
     cairo_paint(c->cr);
     cairo_set_line_join(c->cr, CAIRO_LINE_JOIN_ROUND);
     if (f->options->curves)
-        curves_draw(c->cr, f->options->curves, f->options->legend, &c->x, &c->y);
+        curves_draw(c->cr, f->options->curves, f->options->legend, (size_t)f->options->guides,
+                    &c->x, &c->y);
     else if (c->pieces->dim == 1) draw_curve(f);
     else HJ_TRY(draw_map(f, err));
     HJ_TRY(draw_marks(f, err));
