@@ -8,6 +8,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { MOST_FOLDERS = 64, MOST_NAMES = 1024 };
@@ -147,6 +148,17 @@ static const hj_plugin *already_loaded(const char *kind, const char *name)
     return node ? &node->plugin : NULL;
 }
 
+static void refuse_duplicates(const folders *path, size_t first, const char *taken)
+{
+    struct stat its, other;
+    for (size_t i = first; i < path->count && stat(taken, &its) == 0; i++) {
+        char file[PATH_MAX];
+        if (snprintf(file, sizeof file, "%s%s", path->paths[i], strrchr(taken, '/')) < PATH_MAX &&
+            stat(file, &other) == 0 && (other.st_ino != its.st_ino || other.st_dev != its.st_dev))
+            hj_warn("%s is refused as a duplicate: %s has taken its name", file, taken);
+    }
+}
+
 static hj_status load(const char *kind, const char *name, hj_pool *pool, const hj_plugin **out,
                       hj_error *err)
 {
@@ -157,6 +169,7 @@ static hj_status load(const char *kind, const char *name, hj_pool *pool, const h
         if (length >= PATH_MAX || access(file, F_OK) != 0) continue;
         hj_plugin plugin = {0};
         HJ_TRY(read_descriptor(file, kind, name, &plugin, err));
+        refuse_duplicates(&path, i + 1, file);
         pthread_mutex_lock(&lock);
         loaded *node = hj_pool_copy(&forever, &(loaded){plugin, registry}, 1, sizeof *node);
         if (node) registry = node;

@@ -22,7 +22,8 @@ function tests.random_refinement_stays_conforming_and_keeps_its_groups()
   end
   lu.assertEquals(hj.mesh.interval { cells = 4 }:refine { cells = { 2, 4 } }.cells, 6)
   check.refuses(function() mesh:refine { cells = { 0 } } end, "numbered from 1")
-  check.refuses(function() check.box(2):refine { cells = { 1 } } end, 'shape = "triangle"')
+  lu.assertEquals(check.box(2):refine { cells = { 1 } }.hanging, 2)
+  check.refuses(function() hj.mesh.box { periodic = true }:refine { cells = { 1 } } end, "periodic")
 end
 
 function tests.the_estimate_follows_the_error()

@@ -46,6 +46,11 @@ function tests.a_blow_up_says_when_and_where()
   end)
 end
 
+function tests.growth_from_nothing_is_no_blow_up()
+  local problem = hj.evolution { H = function(x, y, u, p, q, t) return -7 * t^6 * x end, initial = 0, time = 1 }
+  each_method(function(method, mesh) check.near(hj.solve(problem, mesh, method())(0.3, 0.6), 0.3, 1e-6) end)
+end
+
 function tests.units_do_not_matter()
   local scaled = hj.evolution {
     H = function(x, y, u, p, q) return 1e-3 * norm(x, y, u, p, q) end,

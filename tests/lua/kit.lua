@@ -38,6 +38,11 @@ function tests.what_cannot_be_loaded_is_refused_with_the_reason()
   lu.assertStrContains(select(2, check.hjlab(("check '%s/tests/plugins/method.future.so'"):format(check.build))), "ABI")
 end
 
+function tests.of_two_plugins_with_one_name_the_later_is_refused()
+  check.shell(("mkdir copy && cp '%s/lib/hjlab/method.weno.so' copy"):format(check.build))
+  lu.assertStrContains(select(3, check.hjlab "help weno --plugins copy"), "method.weno.so is refused as a duplicate")
+end
+
 function tests.the_shipped_plugins_conform()
   for _, name in ipairs { "hamiltonian.eikonal", "functional.l1", "minimizer.newton", "estimator.alexandrov", "method.hjb" } do
     local status, output = check.hjlab(("check '%s/lib/hjlab/%s.so'"):format(check.build, name))

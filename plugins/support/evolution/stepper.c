@@ -97,7 +97,7 @@ typedef struct {
     double accurate, previous; /* the step that accuracy allows; the last one taken */
     bool shortened;            /* for accuracy, ever */
     double space_error;        /* at the last check; infinite with a kink */
-    double checked_at, steepest;
+    double checked_at, checked_decay, steepest;
     size_t steps, stages, next_check;
     observations seen; /* in the last step */
 } run;
@@ -112,6 +112,11 @@ static double stable_step(const run *r, double frequency, double share)
 {
     const int stepper = r->config->stepper;
     return share / (frequency / r->scheme->limits[stepper] + r->decay / real_limits[stepper]);
+}
+
+static bool lacks_cure(const run *r)
+{
+    return r->config->degree > 0 && !r->config->cure;
 }
 
 static size_t worst_value(const run *r, const double *values)
@@ -131,8 +136,8 @@ static hj_status blow_up(const run *r, const double *values, hj_error *err)
                    "the solution blows up at t = %g near x = %s, where u = %g%s", r->t,
                    hj_point_label(r->info->dim, x).text, values[worst],
                    r->config->step > 0 ? "; leave out 'step', or lower it"
-                   : r->config->cure   ? ""
-                                       : "; a kink needs cure = true");
+                   : lacks_cure(r)     ? "; a kink needs cure = true"
+                                       : "");
 }
 
 static double steepest_slope(const observations *seen)
@@ -197,6 +202,10 @@ static hj_status try_step(run *r, double t, double dt, bool measure, bool *stabl
     r->frequency = *stable
                        ? f->seen.frequency
                        : fmin(r->seen.frequency, 4 * r->scheme->limits[r->config->stepper] / dt);
+    if (*stable && r->config->step == 0 && r->seen.decay > fmax(1.5 * r->decay, 0.3 / dt)) {
+        *stable = false; /* u runs away, and a long step could pass over its pole */
+        r->previous = dt / 8;
+    }
     if (!*stable) f->seen = before;
     if (*stable && measure) r->decay = r->seen.decay;
     return HJ_OK;
@@ -246,23 +255,23 @@ static hj_status advance(run *r, double until, hj_error *err)
     const double count = ceil(left / dt * (1 - 1e-12));
     dt = left / count;
     const bool check =
-        fixed == 0 && (r->steps >= r->next_check || r->t - r->checked_at > total / 4);
+        fixed == 0 && (r->steps >= r->next_check || r->t - r->checked_at > total / 4 ||
+                       r->decay > 1.25 * r->checked_decay);
     bool accepted;
-    HJ_TRY(try_step(r, r->t, dt, check, &accepted, err));
+    HJ_TRY(try_step(r, r->t, dt, check || r->decay > 0, &accepted, err));
     if (accepted && check) {
         r->space_error = r->seen.error;
         if (isinf(r->seen.error)) r->accurate = INFINITY;
         else HJ_TRY(check_accuracy(r, dt, &accepted, err));
-        if (accepted) r->checked_at = r->t, r->next_check = r->steps + 1 + r->steps * CHECK_SPACING;
+        if (accepted)
+            r->checked_decay = r->decay, r->checked_at = r->t,
+            r->next_check = r->steps + 1 + r->steps * CHECK_SPACING;
     }
     if (!accepted) return HJ_OK;
     swap(&r->states[0], &r->states[1]);
     r->t = count <= 1 ? until : r->t + dt;
     r->steps++;
     hj_record_put(r->stats, "history", HJ_ENTRY_SERIES, dt);
-    if (r->t < total / 100 || r->steepest == 0)
-        r->steepest =
-            fmax(r->steepest, r->steps < 8 || r->steepest == 0 ? steepest_slope(&r->seen) : 0);
     return HJ_OK;
 }
 
@@ -285,6 +294,11 @@ static hj_status look_ahead(run *r, hj_error *err)
         f->seen = seen;
     }
     r->frequency = f->seen.frequency, r->decay = f->seen.decay;
+    /* Only these can be unstable. Any other growth is the equation's own, and may start from
+     * nothing. */
+    if (r->config->step > 0 || lacks_cure(r))
+        r->steepest = fmax(steepest_slope(&f->seen),
+                           fabs(r->states[0][worst_value(r, r->states[0])]) / r->info->extent);
     /* If nothing moves yet, there is no telling what will: begin carefully. */
     r->previous = r->frequency * r->problem->time < 1 ? r->problem->time / 1024 : INFINITY;
     return HJ_OK;
