@@ -57,6 +57,26 @@ function tests.random_nonconvex_riemann_problems_converge()
   end
 end
 
+function tests.every_operation_has_its_speeds_bounded()
+  for k, H in ipairs {
+    function(p) return math.exp(-p^2) end,
+    function(p) return 1 / (1 + p^2) end,
+    function(p) return math.log(1 + p^2) end,
+    function(p) return math.atan(p) end,
+    function(p) return math.tan(p / 3) end,
+    function(p) return math.asin(p / 3) - math.acos(p / 4) end,
+    function(p) return -math.sqrt(1 + p^2) end,
+    function(p) return math.abs(p)^1.5 / 3 end,
+    function(p) return 1.3^p end,
+    function(p) return math.min(math.abs(p - 1), math.max(p, -p / 2)) end,
+    function(p) return math.abs(p % 2 - 1) end,
+  } do
+    for _, left in ipairs { -2, 2 } do
+      check.below(greatest_error(kinks.riemann(H, left, -left * 0.9, 0.5), 101, hj.method.ldg {}), 0.05, "H number " .. k)
+    end
+  end
+end
+
 function tests.without_the_cure_a_kink_on_a_face_never_opens()
   for _, name in ipairs { "ldg", "dg" } do
     check.near(greatest_error(kinks.rarefaction, 80, hj.method[name] { degree = 1, cure = false }), 0.5, 0.01)

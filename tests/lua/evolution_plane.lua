@@ -49,7 +49,7 @@ for name, case in pairs(CASES) do
     end
     converges(check.unstructured, hj.method.ldg { degree = 1 }, 5)
     converges(check.unstructured, hj.method.ldg { degree = 3 }, 3)
-    converges(check.aligned, hj.method.ldg {}, 4)
+    converges(check.aligned, hj.method.ldg {}, 6)
     converges(check.distorted, hj.method.ldg {}, 4)
     for _, method in ipairs { "ldg", "dg", "central_dg", "weno" } do
       converges(check.box, hj.method[method] {}, 5)

@@ -20,8 +20,8 @@ local function use(prefix, folder)
   check.write("taxi.lua", [[
     local hj = require "hjlab"
     local problem = hj.stationary { H = hj.hamiltonian.taxi { slope = 2 }, boundary = 0 }
-    print(("%.6f"):format(hj.solve(problem, hj.mesh.box { cells = 64 }, hj.method.sweeping {})(0.125, 0.5)))]])
-  lu.assertEquals(run("'%s/bin/hjlab' run taxi.lua --plugins %s/taxi/build", prefix, folder), "0.250000\n")
+    print(("%.6f"):format(hj.solve(problem, hj.mesh.box { cells = 64 }, hj.method.sweeping {})(1 / 64, 0.5)))]])
+  lu.assertEquals(run("'%s/bin/hjlab' run taxi.lua --plugins %s/taxi/build", prefix, folder), "0.031250\n")
 end
 
 function tests.an_installation_can_be_moved()
