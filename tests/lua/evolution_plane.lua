@@ -52,7 +52,7 @@ for name, case in pairs(CASES) do
     converges(check.aligned, hj.method.ldg {}, 6)
     converges(check.distorted, hj.method.ldg {}, 4)
     for _, method in ipairs { "ldg", "dg", "central_dg", "weno" } do
-      converges(check.box, hj.method[method] {}, 5)
+      converges(check.box, hj.method[method] {}, 8) -- on fewer cells, the kink is too weak to be sensed
     end
   end
 end
