@@ -48,7 +48,7 @@ hj_status hj_field_from(const hj_field_info *given, hj_field **out, hj_error *er
     const hj_plugin *plugin;
     hj_basis_ops ops;
     HJ_TRY(hj_plugin_find("basis", info.basis, &plugin, err));
-    HJ_TRY(hj_plugin_ops(plugin, "basis", &ops, sizeof ops, err));
+    HJ_TRY(hj_plugin_ops(plugin, "basis", NULL, &ops, sizeof ops, err));
     if (!ops.open) return hj_plugin_lacks(plugin, err);
     hj_field *u;
     HJ_TRY(hj_field_create(&info, &(hj_field_ops){sizeof(hj_field_ops), ops.eval, .node = ops.node},

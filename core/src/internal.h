@@ -27,16 +27,24 @@ int hj_word_position(const char *words, const char *word);
 /** Copy a struct that begins with its size, zeroing what the caller's version lacks. */
 void hj_sized_copy(void *to, size_t size, const void *from);
 
-/** Copy the ops of a plugin that must be of the given kind. */
-hj_status hj_plugin_ops(const hj_plugin *plugin, const char *kind, void *ops, size_t size,
-                        hj_error *err);
+/** The gate: HJ_ERR_UNSUPPORTED unless each of the words, which may be NULL, is understood.
+ *  @param plugin  NULL for the program itself, which says what it understands by hj_allow */
+hj_status hj_gate(const hj_plugin *plugin, const char *words, hj_error *err);
+
+/** hj_object_ops, for a plugin of which no object is made. */
+hj_status hj_plugin_ops(const hj_plugin *plugin, const char *kind, const char *words, void *ops,
+                        size_t size, hj_error *err);
 hj_status hj_plugin_lacks(const hj_plugin *plugin, hj_error *err);
 
-/** Declare `ops`, the hj_KIND_ops of an object, or return unless `complete` holds of them. */
-#define HJ_OPS(kind, object, complete, err)                                                        \
+/** Declare `ops`, the hj_KIND_ops of an object. Return unless it understands the words, and
+ *  `complete` holds of its ops. */
+#define HJ_GATED_OPS(kind, object, words, complete, err)                                           \
     hj_##kind##_ops ops;                                                                           \
-    HJ_TRY(hj_plugin_ops(hj_object_plugin(object), #kind, &ops, sizeof ops, err));                 \
+    HJ_TRY(hj_object_ops(object, #kind, words, &ops, sizeof ops, err));                            \
     if (!(complete)) return hj_plugin_lacks(hj_object_plugin(object), err)
+
+/** The same for a plugin that is handed neither a mesh nor a problem. */
+#define HJ_OPS(kind, object, complete, err) HJ_GATED_OPS(kind, object, NULL, complete, err)
 
 /** The descriptors of kind "problem", ending with {0}. */
 extern const hj_plugin hj_problem_types[];

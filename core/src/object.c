@@ -12,7 +12,8 @@ struct hj_object {
     bool complete; /* the configuration is ready, so `destroy` applies */
     const char *label;
     size_t value_count;
-    hj_value *values; /* one per option, then the label; the configuration points into them */
+    hj_value *values;       /* one per option, then the label; the configuration points into them */
+    const hj_value **names; /* per option of the type HJ_OPTION_PLUGIN: the name given, if any */
 };
 
 static const hj_option label_option = {
@@ -24,11 +25,19 @@ static hj_status allocate(const hj_plugin *plugin, size_t values, hj_object **ou
     hj_object *object = hj_pool_take(&pool, 1, sizeof *object);
     void *config = hj_pool_take(&pool, 1, plugin->config_size);
     hj_value *slots = hj_pool_take(&pool, values, sizeof *slots);
+    const hj_value **names = hj_pool_take(&pool, values, sizeof(const hj_value *));
     if (pool.failed) {
         hj_pool_release(&pool);
         return hj_no_memory(err);
     }
-    *object = (hj_object){1, pool, plugin, config, false, plugin->name, values, slots};
+    *object = (hj_object){.references = 1,
+                          .pool = pool,
+                          .plugin = plugin,
+                          .config = config,
+                          .label = plugin->name,
+                          .value_count = values,
+                          .values = slots,
+                          .names = names};
     *out = object;
     return HJ_OK;
 }
@@ -57,6 +66,19 @@ static hj_status check_names(hj_object *object, const hj_value *settings, size_t
     return HJ_OK;
 }
 
+/* Keep the name by which option i was set, to show it in place of the object made from it. */
+static hj_status keep_name(hj_object *object, size_t i, const hj_value *given, hj_error *err)
+{
+    const hj_option *option = option_at(object, i);
+    const bool is_name = !given || given->type == HJ_VALUE_STRING;
+    if (option->type != HJ_OPTION_PLUGIN || option->depth != 0 || !is_name) return HJ_OK;
+    const hj_value name = {.name = option->name,
+                           .type = HJ_VALUE_STRING,
+                           .string = hj_object_plugin(object->values[i].object)->name};
+    object->names[i] = hj_pool_copy(&object->pool, &name, 1, sizeof name);
+    return object->names[i] ? HJ_OK : hj_no_memory(err);
+}
+
 static hj_status configure(hj_object *object, const hj_value *settings, size_t count, hj_error *err)
 {
     HJ_TRY(check_names(object, settings, count, err));
@@ -70,7 +92,7 @@ static hj_status configure(hj_object *object, const hj_value *settings, size_t c
                            option->doc);
         if (!given && !option->preset) continue;
         HJ_TRY(hj_option_read(option, given, &object->pool, &object->values[i], err));
-
+        HJ_TRY(keep_name(object, i, given, err));
         hj_option_store(option, &object->values[i],
                         option == &label_option ? object : object->config);
     }
@@ -133,8 +155,8 @@ const void *hj_object_config(const hj_object *object)
 
 const hj_value *hj_object_setting(const hj_object *object, size_t index)
 {
-    return index + 1 < object->value_count && object->values[index].name ? &object->values[index]
-                                                                         : NULL;
+    if (index + 1 >= object->value_count || !object->values[index].name) return NULL;
+    return object->names[index] ? object->names[index] : &object->values[index];
 }
 
 bool hj_object_is(const hj_object *object, const char *kind)

@@ -119,6 +119,7 @@ static hj_status read_leaf(const hj_option *option, const hj_value *value, hj_po
         if (value->type != HJ_VALUE_STRING) return mismatch("a string", value, err);
         break;
     case HJ_OPTION_OBJECT:
+    case HJ_OPTION_PLUGIN:
         HJ_TRY(read_object(option, value, pool, &out->object, err));
         out->type = HJ_VALUE_OBJECT;
         return HJ_OK;
@@ -204,7 +205,8 @@ void hj_option_store(const hj_option *option, const hj_value *value, void *confi
     case HJ_OPTION_CHOICE: *(int *)member = hj_word_position(option->allows, value->string); break;
     case HJ_OPTION_STRING:
     case HJ_OPTION_PATH: *(const char **)member = value->string; break;
-    case HJ_OPTION_OBJECT: *(hj_object **)member = value->object; break;
+    case HJ_OPTION_OBJECT:
+    case HJ_OPTION_PLUGIN: *(hj_object **)member = value->object; break;
     case HJ_OPTION_ANY: *(const hj_value **)member = value; break;
     }
 }

@@ -211,16 +211,6 @@ void hj_sized_copy(void *to, size_t size, const void *from)
     *(size_t *)to = size;
 }
 
-hj_status hj_plugin_ops(const hj_plugin *plugin, const char *kind, void *ops, size_t size,
-                        hj_error *err)
-{
-    if (strcmp(plugin->kind, kind) != 0)
-        return hj_fail(err, HJ_ERR_ARG, "expected a %s, got %s.%s", kind, plugin->kind,
-                       plugin->name);
-    hj_sized_copy(ops, size, plugin->ops);
-    return HJ_OK;
-}
-
 hj_status hj_plugin_lacks(const hj_plugin *plugin, hj_error *err)
 {
     return hj_fail(err, HJ_ERR_PLUGIN, "%s.%s lacks a required member of hj_%s_ops, or its size",

@@ -29,7 +29,7 @@ static hj_status find_among(const char **names, size_t count, const char *path,
         const hj_status found = hj_plugin_find("writer", names[(first + i) % count], out, &broken);
         if (found == HJ_ERR_NOMEM) return hj_no_memory(err);
         if (found != HJ_OK) continue;
-        HJ_TRY(hj_plugin_ops(*out, "writer", &ops, sizeof ops, err));
+        HJ_TRY(hj_plugin_ops(*out, "writer", NULL, &ops, sizeof ops, err));
         if (!ops.extensions) continue;
         if (hj_word_position(ops.extensions, extension.text) >= 0) return HJ_OK;
         hj_error_append(&known, " %s", ops.extensions);
@@ -118,7 +118,7 @@ static hj_status read_back(const char *path, hj_field **out, hj_record *figures,
     hj_writer_ops ops = {0};
     const hj_status found = hj_writer_find(path, &plugin, err);
     if (found == HJ_ERR_NOMEM) return found;
-    if (found == HJ_OK) HJ_TRY(hj_plugin_ops(plugin, "writer", &ops, sizeof ops, err));
+    if (found == HJ_OK) HJ_TRY(hj_plugin_ops(plugin, "writer", NULL, &ops, sizeof ops, err));
     if (!ops.read) return hj_fail(err, HJ_ERR_ARG, "its extension is not that of a saved solution");
     HJ_TRY(ops.read(path, out, figures, err));
     return hj_record_check(figures, err);

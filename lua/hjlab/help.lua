@@ -61,6 +61,10 @@ local function accepted(option)
   local text = option.type
   if option.type == "choice" then
     text = '"' .. option.allows:gsub(" ", '", "') .. '"'
+  elseif option.type == "plugin" then
+    text = ('a %s, or the name of one'):format(option.allows)
+    local installed = native.list(option.allows)
+    text = #installed > 0 and ('%s: "%s"'):format(text, table.concat(installed, '", "')) or text
   elseif option.type == "object" then
     text = option.allows:gsub(" ", " or "):gsub("%f[%w]function%f[%W]", "function or number")
   elseif option.allows then

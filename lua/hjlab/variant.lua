@@ -65,7 +65,8 @@ end
 local function spell_plugin(kind, name, given)
   local parts = { given.label and "label = " .. variant.spell(given.label) }
   for _, option in ipairs((select(2, native.describe(kind, name)))) do
-    local value, is_text = given[option.name], option.type == "choice" or option.type == "string"
+    local value = given[option.name]
+    local is_text = option.type == "choice" or option.type == "string" or option.type == "plugin"
     local named = value == nil and option.preset or value
     local text = value ~= nil and variant.spell(value) or option.preset and (is_text and "%q" or "%s"):format(named)
     if option.type == "object" and type(named) == "string" and not tonumber(named) then

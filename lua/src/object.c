@@ -217,15 +217,15 @@ static void set_string(lua_State *L, const char *key, const char *value)
 
 int native_describe(lua_State *L)
 {
-    static const char *const types[] = {"boolean", "integer", "number", "choice",
-                                        "string",  "file",    "object", "table"};
+    static const char *const types[] = {"boolean", "integer", "number", "choice", "string",
+                                        "file",    "object",  "table",  "plugin"};
     const hj_plugin *plugin = plugin_check(L);
     lua_pushstring(L, plugin->doc);
     lua_newtable(L);
     for (const hj_option *option = plugin->options; option && option->name; option++) {
         lua_newtable(L);
         set_string(L, "name", option->name);
-        set_string(L, "type", option->type <= HJ_OPTION_ANY ? types[option->type] : "?");
+        set_string(L, "type", option->type <= HJ_OPTION_PLUGIN ? types[option->type] : "?");
         set_string(L, "doc", option->doc ? option->doc : "");
         set_string(L, "preset", option->preset);
         set_string(L, "allows", option->allows);

@@ -69,7 +69,8 @@ typedef struct {
     const hj_cells *cells; /**< with corners anticlockwise, or from left to right */
     size_t face_count;     /**< 0 on a grid */
     const hj_face *faces;
-    hj_mesh *coarser; /**< the stored mesh that hj_mesh_refine made it from, or NULL */
+    hj_mesh *coarser;  /**< the stored mesh that hj_mesh_refine made it from, or NULL */
+    const char *words; /**< of the gate, which a plugin must understand to get it; or NULL */
 } hj_mesh_info;
 
 /** Plugins of kind "mesh". */

@@ -38,7 +38,10 @@ typedef enum {
     HJ_OPTION_PATH,   /**< const char *, an input file: Lua finds it from the scenario */
     HJ_OPTION_OBJECT, /**< hj_object *, of a kind in `allows`: "method function". A string names
                            a plugin of the first kind; a number is a constant function. */
-    HJ_OPTION_ANY     /**< const hj_value *, for the plugin's `prepare` to check */
+    HJ_OPTION_ANY,    /**< const hj_value *, for the plugin's `prepare` to check */
+    HJ_OPTION_PLUGIN  /**< hj_object *, as HJ_OPTION_OBJECT; but a name that was given remains the
+                           setting. So a choice can be opened to plugins, and still read as before.
+                       */
 } hj_option_type;
 
 /** As `depth`: one value, or a table of values by name. */

@@ -34,6 +34,10 @@ typedef struct {
     void (*destroy)(void *config);
     const void *ops; /**< the hj_KIND_ops of its kind */
     const hj_extension *extensions;
+    /** Optional: the words of the gate that it understands, as in "6d obstacle". A new sort of mesh
+     *  and each extra field of a problem carry a word. The core hands them to no plugin that lacks
+     *  the word, and fails with HJ_ERR_UNSUPPORTED instead. */
+    const char *understands;
 } hj_plugin;
 
 HJ_API extern const hj_plugin hj_plugin_entry;
@@ -41,6 +45,12 @@ HJ_API extern const hj_plugin hj_plugin_entry;
 /** The first members of a descriptor: `{HJ_PLUGIN("minimizer", "irls"), .doc = ...}`. */
 #define HJ_PLUGIN(its_kind, its_name)                                                              \
     .abi = HJ_ABI_VERSION, .size = sizeof(hj_plugin), .kind = (its_kind), .name = (its_name)
+
+/** Declare that this program understands these words of the gate too. Until then, hj_mesh_build and
+ *  hj_read refuse to give it a mesh that carries one of them.
+ *  @param words  separated by spaces; copied, and added to those allowed before
+ *  Threads: any. */
+HJ_API void hj_allow(const char *words);
 
 /** Search a folder for plugins: after those added before, and ahead of HJLAB_PLUGIN_PATH and of
  *  the folder installed with the library. The current folder is never searched unasked. */
@@ -80,6 +90,14 @@ HJ_API bool hj_object_is(const hj_object *object, const char *kind);
 
 /** The setting of option `index` of the plugin, or its default; NULL if it has neither. */
 HJ_API const hj_value *hj_object_setting(const hj_object *object, size_t index);
+
+/** Copy the ops of an object, for a caller that drives a plugin itself, as the support library does
+ *  with steppers, fluxes, limiters and terms. Members that the plugin's version lacks are zero.
+ *  @param words  of the gate, for all that the plugin will be handed; or NULL
+ *  @param ops    receives the hj_KIND_ops, of `size` bytes
+ *  @return HJ_ERR_ARG if the object is of another kind; HJ_ERR_UNSUPPORTED if it lacks a word */
+HJ_API hj_status hj_object_ops(const hj_object *object, const char *kind, const char *words,
+                               void *ops, size_t size, hj_error *err);
 
 /** The `label` given, else the plugin's name. */
 HJ_API const char *hj_object_label(const hj_object *object);
