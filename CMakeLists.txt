@@ -53,7 +53,6 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED)
 
 add_subdirectory(core)
-add_subdirectory(common)
 add_subdirectory(plugins)
 add_subdirectory(lua)
 add_subdirectory(packaging)

@@ -1,14 +1,14 @@
 pkg_search_module(LUA REQUIRED IMPORTED_TARGET GLOBAL lua5.4 lua-5.4 lua54)
 
-file(GLOB sources CONFIGURE_DEPENDS src/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 list(FILTER sources EXCLUDE REGEX "/main\\.c$")
 add_library(hjlab_binding OBJECT ${sources})
 target_include_directories(hjlab_binding PUBLIC src)
 target_include_directories(hjlab_binding SYSTEM PUBLIC ${LUA_INCLUDE_DIRS})
 target_compile_definitions(hjlab_binding PRIVATE LUA_MODULES_FROM_LIBRARY="../share/lua/5.4")
-target_link_libraries(hjlab_binding PUBLIC hjlab_common ${CMAKE_DL_LIBS})
+target_link_libraries(hjlab_binding PUBLIC hjlab_child ${CMAKE_DL_LIBS})
 hjlab_strict(hjlab_binding)
-set_property(SOURCE src/tape.c APPEND PROPERTY COMPILE_OPTIONS ${HJLAB_KERNEL_OPTIONS})
+set_property(SOURCE src/trace/tape.c APPEND PROPERTY COMPILE_OPTIONS ${HJLAB_KERNEL_OPTIONS})
 
 # The module takes Lua from the interpreter that loads it, and stays loaded after lua_close.
 add_library(hjlab_module MODULE)

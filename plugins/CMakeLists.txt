@@ -1,24 +1,9 @@
-# Code that several plugins share. It is static, so each plugin takes only what it uses.
-file(GLOB support CONFIGURE_DEPENDS support/*.c support/*/*.c)
-list(FILTER support EXCLUDE REGEX "/gmsh/main\\.c$")
-add_library(hjlab_support STATIC ${support})
-target_include_directories(hjlab_support PUBLIC support)
-target_link_libraries(hjlab_support PUBLIC hjlab_common OpenMP::OpenMP_C ${CMAKE_DL_LIBS})
-hjlab_strict(hjlab_support)
+add_subdirectory(support)
 
 # Kernels bound by arithmetic. Their last digit depends on whether the processor has AVX-512.
-set_source_files_properties(support/evolution/dg_tile.c method/weno/slopes.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
-file(GLOB kernels support/evolution/*.c method/*dg/*.c method/weno/*.c)
+set_source_files_properties(method/weno/slopes.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+file(GLOB kernels flux/*/*.c method/*dg/*.c method/weno/*.c)
 set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS ${HJLAB_KERNEL_OPTIONS})
-
-find_path(GMSH_INCLUDE_DIR gmshc.h REQUIRED)
-find_library(GMSH_LIBRARY gmsh REQUIRED)
-add_executable(hjlab-gmsh support/gmsh/main.c)
-target_include_directories(hjlab-gmsh SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
-target_link_libraries(hjlab-gmsh PRIVATE ${GMSH_LIBRARY} m)
-set_target_properties(hjlab-gmsh PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${HJLAB_PLUGINS})
-hjlab_strict(hjlab-gmsh)
-install(TARGETS hjlab-gmsh DESTINATION lib/hjlab)
 
 # Every folder KIND/NAME is the plugin KIND.NAME.so. If it needs libraries, a plugin.cmake of its own
 # sets `libraries`, and perhaps `headers`; or `left_out`, if it is optional and they are missing.
@@ -40,7 +25,7 @@ function(add_plugin folder)
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*)
-list(FILTER folders EXCLUDE REGEX "^support/|\\.")
+list(FILTER folders EXCLUDE REGEX "^(support|templates)/|\\.")
 foreach(folder IN LISTS folders)
     add_plugin(${folder})
 endforeach()

@@ -18,7 +18,7 @@ foreach(source IN LISTS suites)
 endforeach()
 
 # Plugins as a user would write them, against the public headers alone.
-file(GLOB examples CONFIGURE_DEPENDS ../kit/*.c ../examples/*.c)
+file(GLOB examples CONFIGURE_DEPENDS ../plugins/templates/*.c ../docs/examples/*.c)
 add_library(examples OBJECT ${examples})
 hjlab_strict(examples)
 add_check(examples)

@@ -1,5 +1,5 @@
 #include "quadrature.h"
-#include "mesh.h"
+#include "mesh/mesh.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* The hjlab command: signals, the terminal and the team. The module hjlab.command does the rest. */
-#include "keeper.h"
+#include "checkpoint_writer.h"
 
 #include <fcntl.h>
 #include <lualib.h>

@@ -4,7 +4,7 @@
 #ifndef HJLAB_SERIES_H
 #define HJLAB_SERIES_H
 
-#include "interval.h"
+#include "trace/interval.h"
 
 enum { MOST_TERMS = 9 };
 

@@ -1,8 +1,8 @@
 /* A few numbers that tell one problem on one mesh from another. Lua functions cannot be compared,
  * so they are sampled. Each part gives a sum with scattered weights, and its scale: another
  * processor may round differently, and a hash would take that for another problem. */
+#include "base/numbers.h"
 #include "binding.h"
-#include "numbers.h"
 #include "random.h"
 
 #include <math.h>

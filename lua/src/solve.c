@@ -1,5 +1,5 @@
 /* hj.solve, with its snapshots and checkpoints. */
-#include "keeper.h"
+#include "checkpoint_writer.h"
 #include "random.h"
 
 static const char UNCONVERGED[] = "hjlab.unconverged";

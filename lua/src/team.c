@@ -1,6 +1,6 @@
 /* The team, for the Lua modules. */
 #include "binding.h"
-#include "pointwise.h"
+#include "trace/pointwise.h"
 
 int native_rank(lua_State *L)
 {

@@ -1,5 +1,5 @@
 /* A Lua module: the kernel of ldg with H = (p + q + 1)^2 / 2 and its speeds written in by hand. */
-#include "evolution/dg_box.h"
+#include "dg/dg_box.h"
 
 #include <lauxlib.h>
 #include <math.h>

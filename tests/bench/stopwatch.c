@@ -1,5 +1,5 @@
 /* A Lua module that times Hamiltonians on arrays, with hand-written C to compare them with. */
-#include "parallel.h"
+#include "base/parallel.h"
 
 #include <lauxlib.h>
 #include <lua.h>

@@ -1,5 +1,5 @@
 /* What the targets share, and their entry: libFuzzer's, or else a main that replays files. */
-#include "child.h"
+#include "base/child.h"
 #include "fuzz.h"
 
 static private_folder folder;

@@ -1,5 +1,5 @@
+#include "elements/simplices.h"
 #include "fuzz.h"
-#include "simplices.h"
 
 enum { MOST_CELLS = 300 };
 

@@ -2,7 +2,7 @@
  * not begin like one is taken for the parts behind them. Each is a line with its name; a byte for
  * its type, for its axes and for the length of each; and its data, with an integer in one byte. */
 #include "fuzz.h"
-#include "parts.h"
+#include "io/datasets.h"
 
 static void take_part(input *in, parts *list)
 {

@@ -1,4 +1,4 @@
-#include "centroids.h"
+#include "dg/centroids.h"
 
 typedef struct {
     const hj_cells *cells;

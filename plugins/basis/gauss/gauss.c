@@ -1,4 +1,4 @@
-#include "evolution/tensor.h"
+#include "boxes/tensor.h"
 
 typedef struct {
     const hj_mesh *mesh;

@@ -1,4 +1,4 @@
-#include "lagrange.h"
+#include "elements/lagrange.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef LATTICE_BOUNDS_H
 #define LATTICE_BOUNDS_H
 
-#include "lattice.h"
+#include "boxes/lattice.h"
 
 enum { MOST_CORNERS = 1 << HJ_MAX_DIM };
 

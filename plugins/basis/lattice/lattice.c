@@ -1,7 +1,7 @@
 /* Between the vertices, order + 1 of them are interpolated along each axis; towards a side, fewer.
  * Where that would overshoot at a jump, the value is that of a bound instead. */
 #include "bounds.h"
-#include "evolution/tensor.h"
+#include "boxes/tensor.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "multilinear.h"
+#include "boxes/multilinear.h"
 
 static void eval(const void *state, size_t cell, const hj_points *at, const hj_jet *out)
 {

@@ -9,7 +9,7 @@
  *
  * Both extremes are taken over samples, with the error of bilinear interpolation added. */
 #include "gap.h"
-#include "heap.h"
+#include "base/heap.h"
 
 #include <math.h>
 

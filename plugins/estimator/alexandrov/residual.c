@@ -2,8 +2,8 @@
  * through its samples. The safe sums are taken for that polynomial moved up or down by the leeway,
  * so all that the quadrature must resolve is made of polynomials. */
 #include "residual.h"
+#include "base/parallel.h"
 #include "hjb/pointwise.h"
-#include "parallel.h"
 #include "rule.h"
 
 #include <math.h>

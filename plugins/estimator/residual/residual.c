@@ -7,9 +7,9 @@
  *     (L / |domain|) (integral over K of |H| / |dH/dp|  +  h_K sum over faces of |F| (j_F)_+ / 2),
  *
  * and their sum has the units of u and the order of the maximum error. It is no bound. */
-#include "data_places.h"
-#include "phase_point.h"
-#include "simplices.h"
+#include "boundary/data_places.h"
+#include "elements/simplices.h"
+#include "hamiltonian/phase_point.h"
 
 #include <math.h>
 

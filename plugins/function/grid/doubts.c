@@ -1,7 +1,7 @@
 /* Signs that a table has a second reading. They rest on two facts: neighbouring rows and columns of
  * an array hold the same quantity, and so are alike; and the coordinates of a grid repeat. */
 #include "doubts.h"
-#include "numbers.h"
+#include "base/numbers.h"
 #include "samples.h"
 
 #include <math.h>

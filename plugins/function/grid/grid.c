@@ -1,9 +1,9 @@
 /* Measured data on a grid, interpolated linearly along each axis. */
+#include "boxes/multilinear.h"
 #include "doubts.h"
 #include "enclose.h"
-#include "multilinear.h"
+#include "io/user_file.h"
 #include "samples.h"
-#include "user_file.h"
 
 #include <errno.h>
 #include <float.h>

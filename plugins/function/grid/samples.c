@@ -1,6 +1,6 @@
 /* The axes of a grid, from a list of positions or from a line per point. */
 #include "samples.h"
-#include "numbers.h"
+#include "base/numbers.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* Linear elements on an interval, after Guermond, Marpeau and Popov: the entropies (4.7) and
  * (4.17), and the view of J cell by cell. */
-#include "batch.h"
+#include "elements/batch.h"
 #include "l1.h"
 
 #include <math.h>

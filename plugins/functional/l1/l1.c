@@ -1,7 +1,7 @@
 /* The functional (2.7) of Guermond and Popov: the L1 norm of the residual, plus entropies that
  * penalize convex kinks, which viscosity solutions of a convex H never have. */
 #include "l1.h"
-#include "parallel.h"
+#include "base/parallel.h"
 
 #include <math.h>
 #include <string.h>

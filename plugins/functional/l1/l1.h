@@ -2,8 +2,8 @@
 #ifndef L1_H
 #define L1_H
 
-#include "chain.h"
-#include "residual_term.h"
+#include "descent/chain.h"
+#include "elements/residual_term.h"
 
 enum { INTERFACE, VERTEX, VARIATION, NO_ENTROPY };
 

@@ -1,6 +1,6 @@
 /* The square of the L2 norm of the residual. It spreads the error at a kink or a boundary layer
  * over the whole domain, and is here to be compared with l1. */
-#include "residual_term.h"
+#include "elements/residual_term.h"
 
 static hj_status eval(void *state, const double *v, double *const *residuals,
                       double *const *jacobians, hj_error *err)

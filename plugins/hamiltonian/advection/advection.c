@@ -1,4 +1,4 @@
-#include "polynomial.h"
+#include "hamiltonian/polynomial.h"
 
 static const hj_option options[] = {
     {"velocity", HJ_OPTION_OBJECT, offsetof(polynomial_config, velocity),

@@ -1,5 +1,5 @@
 /* H = sqrt(p . tensor p) - 1. */
-#include "coefficients.h"
+#include "hamiltonian/coefficients.h"
 
 #include <math.h>
 

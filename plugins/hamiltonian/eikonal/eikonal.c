@@ -1,5 +1,5 @@
 /* H = speed |p| - 1. */
-#include "coefficients.h"
+#include "hamiltonian/coefficients.h"
 
 #include <math.h>
 

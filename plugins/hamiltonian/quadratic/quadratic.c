@@ -1,4 +1,4 @@
-#include "polynomial.h"
+#include "hamiltonian/polynomial.h"
 
 static const hj_option options[] = {
     POLYNOMIAL_OPTION(coefficient, "1", "the factor of |p|^2 / 2"),

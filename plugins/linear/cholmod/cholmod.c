@@ -1,5 +1,5 @@
 /* Sparse Cholesky factorization by CHOLMOD. */
-#include "suitesparse.h"
+#include "linear/suitesparse.h"
 
 #include <hjlab.h>
 

@@ -1,6 +1,6 @@
 /* Sparse LU factorization by UMFPACK, for matrices with a symmetric pattern and a strong diagonal.
  */
-#include "suitesparse.h"
+#include "linear/suitesparse.h"
 
 #include <hjlab.h>
 

@@ -1,5 +1,5 @@
 /* A box in one to four dimensions; in two, also cut into triangles. */
-#include "simplices.h"
+#include "elements/simplices.h"
 
 typedef struct {
     const hj_value *from, *to, *cells, *periodic;

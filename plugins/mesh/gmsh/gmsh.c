@@ -1,7 +1,7 @@
 /* A mesh from a Gmsh file. */
+#include "base/numbers.h"
 #include "gmsh/client.h"
-#include "numbers.h"
-#include "user_file.h"
+#include "io/user_file.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -2,8 +2,8 @@
 #ifndef POLYGON_BUILDER_H
 #define POLYGON_BUILDER_H
 
+#include "base/box_tree.h"
 #include "drawing.h"
-#include "hjb/box_tree.h"
 
 typedef struct {
     drawing *d;

@@ -2,7 +2,7 @@
 #ifndef POLYGON_SEARCH_H
 #define POLYGON_SEARCH_H
 
-#include "hjb/box_tree.h"
+#include "base/box_tree.h"
 
 typedef struct {
     const box_node *tree;

@@ -1,7 +1,7 @@
 #include "anchors.h"
-#include "batch.h"
+#include "elements/batch.h"
 
-#include "neighbours.h"
+#include "elements/neighbours.h"
 
 #include <math.h>
 

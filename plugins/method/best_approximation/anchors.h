@@ -6,7 +6,7 @@
 #ifndef BEST_APPROXIMATION_ANCHORS_H
 #define BEST_APPROXIMATION_ANCHORS_H
 
-#include "stationary.h"
+#include "stationary/stationary.h"
 
 /** Mark them in `anchored`, judging by the monotone values `guide`. There are none in one
  *  dimension, nor for the papers' problems, whose data is on the whole boundary. */

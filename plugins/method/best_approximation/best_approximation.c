@@ -5,9 +5,9 @@
  * default start, it holds the anchors, and the result is compared with it. With the defaults, the
  * guide's solution is returned if it is the better. */
 #include "anchors.h"
-#include "batch.h"
 #include "comparison.h"
 #include "defaults.h"
+#include "elements/batch.h"
 #include "medium/hamiltonian.h"
 
 #include <math.h>

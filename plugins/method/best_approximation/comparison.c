@@ -1,6 +1,6 @@
 #include "comparison.h"
+#include "elements/neighbours.h"
 #include "medium/hamiltonian.h"
-#include "neighbours.h"
 
 #include <math.h>
 

@@ -6,7 +6,7 @@
 #ifndef BEST_APPROXIMATION_COMPARISON_H
 #define BEST_APPROXIMATION_COMPARISON_H
 
-#include "survey.h"
+#include "stationary/hamiltonian_scales.h"
 
 typedef struct {
     const survey *scales;

@@ -5,7 +5,7 @@
  *
  * and likewise for w. Cells at a kink, on the flank of a jump or on the boundary take the cured
  * local DG scheme instead. */
-#include "evolution/dg_box.h"
+#include "dg/dg_box.h"
 
 #include <math.h>
 #include <string.h>

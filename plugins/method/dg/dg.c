@@ -5,7 +5,7 @@
  * At a face, a+ and a- are the greatest and the least dH/dp, or 0, over the slopes of w between the
  * two cell centres; w is the polynomial of degree 2k + 1 whose projection on each cell is u. The
  * other component of the slope is the mean of the two sides. */
-#include "evolution/dg_box.h"
+#include "dg/dg_box.h"
 
 #include <math.h>
 #include <string.h>

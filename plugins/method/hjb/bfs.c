@@ -1,5 +1,5 @@
 #include "bfs.h"
-#include "fields.h"
+#include "base/fields.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* The local DG scheme of Yan and Osher, as Xiong, Shu and Zhang analyse it. */
-#include "evolution/dg_box.h"
+#include "dg/dg_box.h"
 #include "triangles.h"
 
 static const hj_option options[] = {DG_OPTIONS("[0, 7]"), {0}};

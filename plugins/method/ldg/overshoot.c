@@ -1,6 +1,6 @@
 /* The limiter of evolution/overshoot.h, on triangles. The nodes nearby are those of the cells that
  * share a corner, which hold a linear u between them. */
-#include "evolution/overshoot.h"
+#include "dg/overshoot.h"
 #include "triangles.h"
 
 /* What the cells round a vertex have in common. */

@@ -1,6 +1,6 @@
 /* The reference triangle, and the connections of a mesh. */
-#include "data_places.h"
-#include "residual_term.h"
+#include "boundary/data_places.h"
+#include "elements/residual_term.h"
 #include "triangles.h"
 
 #include <math.h>

@@ -2,8 +2,8 @@
  * axis is the slope plus the lifts of J n over the edges where that component of n is positive; p-,
  * over the others. Cells are taken in groups, as the lanes of small matrix products. */
 #include "triangles.h"
-#include "evolution/dg_box.h"
-#include "evolution/sensor.h"
+#include "dg/dg_box.h"
+#include "dg/sensor.h"
 
 #include <math.h>
 

@@ -2,8 +2,8 @@
 #ifndef LDG_TRIANGLES_H
 #define LDG_TRIANGLES_H
 
-#include "centroids.h"
-#include "evolution/basis.h"
+#include "dg/basis.h"
+#include "dg/centroids.h"
 #include "evolution/workers.h"
 
 enum { MOST_LINKS = 12, IMAGE = -1 };

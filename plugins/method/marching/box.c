@@ -1,5 +1,5 @@
 /* Marching on a uniform box: the loop over the queue. */
-#include "box_data.h"
+#include "boundary/box_data.h"
 #include "box_stencil.h"
 
 #include <stdlib.h>

@@ -4,9 +4,9 @@
  * examined, at which the nodal slowness bends sharply; and of those first a sample, since a rough
  * raster makes every node a suspect, and has no jumps. A jump that is found is then followed, since
  * round-off can hide parts of it from the nodes. */
+#include "base/numbers.h"
 #include "box.h"
 #include "medium/jumps.h"
-#include "numbers.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* Fast marching, for eikonal equations. */
 #include "march.h"
 #include "slowness.h"
-#include "stationary.h"
+#include "stationary/stationary.h"
 
 typedef struct {
     int order;

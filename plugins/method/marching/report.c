@@ -1,9 +1,9 @@
 /* What the user is told after a march. */
+#include "boundary/thin_data.h"
 #include "march.h"
 #include "medium/slow_start.h"
 #include "medium/thin_features.h"
-#include "stationary.h"
-#include "thin_data.h"
+#include "stationary/stationary.h"
 
 /* Another front may have passed a source long before its time. */
 static bool warn_of_late_source(const march *m, size_t index)

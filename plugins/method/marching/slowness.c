@@ -1,5 +1,5 @@
 #include "slowness.h"
-#include "parallel.h"
+#include "base/parallel.h"
 
 #include <math.h>
 #include <string.h>

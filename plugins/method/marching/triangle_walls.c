@@ -2,8 +2,8 @@
  *
  * On a box, a wall holds if its nodes touch at least diagonally. A triangle's edge can pass between
  * two such nodes, so edges are sampled: those beside an obstacle, and from there along the wall. */
+#include "elements/simplices.h"
 #include "medium/jumps.h"
-#include "simplices.h"
 #include "triangles.h"
 
 enum { EDGE_SAMPLES = 32 };

@@ -2,7 +2,7 @@
  * of u(y) plus the time from y. For a point source, u(y) interpolates u / D, with D the distance
  * from the source, which is exact at constant speed. */
 #include "triangles.h"
-#include "stationary.h"
+#include "stationary/stationary.h"
 
 typedef struct {
     double x, y;

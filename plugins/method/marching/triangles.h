@@ -2,8 +2,8 @@
 #ifndef MARCHING_TRIANGLES_H
 #define MARCHING_TRIANGLES_H
 
+#include "elements/neighbours.h"
 #include "march.h"
-#include "neighbours.h"
 
 typedef struct {
     march m;

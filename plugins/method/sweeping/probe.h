@@ -2,7 +2,7 @@
 #ifndef SWEEPING_PROBE_H
 #define SWEEPING_PROBE_H
 
-#include "batch.h"
+#include "elements/batch.h"
 
 /** H and a subgradient. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* The check of steepness.h. */
 #include "steepness.h"
-#include "batch.h"
-#include "numbers.h"
+#include "base/numbers.h"
+#include "elements/batch.h"
 
 /* A cell is too steep if H is still positive at its slope over this. */
 static const double TOO_STEEP = 1.6;

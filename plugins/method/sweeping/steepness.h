@@ -7,7 +7,7 @@
 #ifndef SWEEPING_STEEPNESS_H
 #define SWEEPING_STEEPNESS_H
 
-#include "stationary.h"
+#include "stationary/stationary.h"
 
 hj_status warn_if_too_steep(const stationary *s, hj_error *err);
 

@@ -1,9 +1,9 @@
 /* Every candidate is an upper bound, so the order of updates changes only the work. Vertices whose
  * value fell wait in a queue, lowest first, and leave it in groups large enough to fill batches. */
 #include "sweep.h"
-#include "heap.h"
+#include "base/heap.h"
+#include "elements/neighbours.h"
 #include "medium/hamiltonian.h"
-#include "neighbours.h"
 #include "update.h"
 
 #include <float.h>

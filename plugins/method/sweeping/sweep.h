@@ -2,7 +2,7 @@
 #ifndef SWEEPING_SWEEP_H
 #define SWEEPING_SWEEP_H
 
-#include "survey.h"
+#include "stationary/hamiltonian_scales.h"
 
 typedef struct {
     double tolerance;

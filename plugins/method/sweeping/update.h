@@ -10,7 +10,7 @@
 #define SWEEPING_UPDATE_H
 
 #include "probe.h"
-#include "survey.h"
+#include "stationary/hamiltonian_scales.h"
 
 typedef enum {
     THROUGH_TRIANGLE,

@@ -3,8 +3,8 @@
 #ifndef WENO_H
 #define WENO_H
 
+#include "boxes/lattice.h"
 #include "evolution/workers.h"
-#include "lattice.h"
 
 enum {
     RUN = 256, /**< the most nodes that are taken together */

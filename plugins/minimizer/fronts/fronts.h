@@ -4,7 +4,7 @@
 #ifndef FRONTS_H
 #define FRONTS_H
 
-#include "chain.h"
+#include "descent/chain.h"
 
 enum { AUTOMATIC, LINEAR, LOWEST, PRINTED };
 enum { IN_TURN, LEFT_FIRST };

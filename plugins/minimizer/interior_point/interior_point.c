@@ -6,8 +6,8 @@
  *
  * Newton's method is applied to these and to the stationarity in v together, while e falls. For a
  * linear H this follows the central path to the optimum of the linear program. */
-#include "descent.h"
-#include "smoothing.h"
+#include "descent/descent.h"
+#include "descent/smoothing.h"
 
 static const hj_option options[] = {
     {"epsilon", HJ_OPTION_REAL, offsetof(descent_config, epsilon),

@@ -1,7 +1,7 @@
 /* Iteratively reweighted least squares: each penalty is replaced by a parabola that touches it at
  * the current residual and lies above it, and the residuals by their linearization. */
-#include "descent.h"
-#include "smoothing.h"
+#include "descent/descent.h"
+#include "descent/smoothing.h"
 
 static const hj_option options[] = {DESCENT_STAGES("false"), DESCENT_LIMITS, {0}};
 

@@ -1,7 +1,7 @@
 /* The papers' algorithm: Newton's method on the smoothed functional, with continuation. The Hessian
  * is kept positive semidefinite by leaving out the curvature of negative residuals. */
-#include "descent.h"
-#include "smoothing.h"
+#include "descent/descent.h"
+#include "descent/smoothing.h"
 
 static const hj_option options[] = {DESCENT_STAGES("false"), DESCENT_LIMITS, {0}};
 

@@ -1,8 +1,8 @@
 /* Primal-dual Gauss-Newton. Newton's method on the smoothed |r| sees almost no curvature away from
  * r = 0, and overshoots. Here each row keeps a dual variable, its guess at the slope of the penalty
  * at the minimizer, and takes as curvature what would bring its slope there. */
-#include "descent.h"
-#include "smoothing.h"
+#include "descent/descent.h"
+#include "descent/smoothing.h"
 
 static const hj_option options[] = {DESCENT_STAGES("true"), DESCENT_LIMITS, {0}};
 

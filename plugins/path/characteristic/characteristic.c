@@ -1,8 +1,8 @@
 /* The optimal path to the data: backwards along dH/dp, by the midpoint rule. Where that step would
  * leave the domain or not lower u, as along a wall or on a ridge, the best of many directions is
  * taken. */
-#include "phase_point.h"
-#include "terrain.h"
+#include "hamiltonian/phase_point.h"
+#include "path_domain.h"
 
 #include <math.h>
 

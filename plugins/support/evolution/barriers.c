@@ -4,9 +4,9 @@
  * floor, the least value that u has had, and likewise at a ceiling. Both move as a constant
  * solution would. A barrier is dropped for good if the data themselves point past it, as a plane
  * does. */
+#include "base/sampling.h"
+#include "elements/simplices.h"
 #include "run.h"
-#include "sampling.h"
-#include "simplices.h"
 
 HJ_SIMD_CLONES static interval range_of(const double *values, size_t count)
 {

@@ -2,8 +2,8 @@
  * rate of change in time, of H over the whole domain or of data over its part of the boundary, does
  * not. If it is far greater over a step than at the times of the stages, something happens between
  * them. */
+#include "base/sampling.h"
 #include "run.h"
-#include "sampling.h"
 
 /* The stages see what happens if they see this share of the bound of the rate. */
 static const double SEEN = 0.25;

@@ -1,5 +1,5 @@
 /* Scattered nodes at which H is examined apart from the solution. */
-#include "numbers.h"
+#include "base/numbers.h"
 #include "run.h"
 
 /* A scan takes H at 2048 times, so one probe to 64 nodes costs about as much as a step. */

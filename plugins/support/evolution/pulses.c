@@ -1,8 +1,8 @@
 /* Pulses of the boundary data. While u is level nothing may move, so the speeds set no limit to the
  * step, and it would pass over a pulse however well the mesh resolves that. */
+#include "base/sampling.h"
+#include "boundary/thin_data.h"
 #include "run.h"
-#include "sampling.h"
-#include "thin_data.h"
 #include "workers.h"
 
 /* Data without useful enclosures are sampled at so many points, and so many times in the whole run.

@@ -2,9 +2,9 @@
  * not exist for the scheme, and the result is then wrong by its whole effect. So the initial data,
  * the speed and the source are sampled finely along some lines, in search of narrow spikes that no
  * node nearby shares. */
-#include "numbers.h"
+#include "base/numbers.h"
+#include "base/sampling.h"
 #include "run.h"
-#include "sampling.h"
 
 enum {
     FINER = 8,  /* samples from node to node */

@@ -2,7 +2,7 @@
 #ifndef EVOLUTION_RUN_H
 #define EVOLUTION_RUN_H
 
-#include "boundary_pieces.h"
+#include "boundary/boundary_pieces.h"
 #include "stepper.h"
 
 /** About this many values show the error in time. */

@@ -1,6 +1,6 @@
 /* One step of a given length: its stages, and whether it is stable. */
-#include "basis.h"
-#include "fields.h"
+#include "base/fields.h"
+#include "dg/basis.h"
 #include "run.h"
 
 #include <math.h>

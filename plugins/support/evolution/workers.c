@@ -1,6 +1,6 @@
 #include "workers.h"
-#include "box_data.h"
-#include "sampling.h"
+#include "base/sampling.h"
+#include "boundary/box_data.h"
 
 #include <omp.h>
 

@@ -2,7 +2,7 @@
 #ifndef EVOLUTION_WORKERS_H
 #define EVOLUTION_WORKERS_H
 
-#include "boundary_pieces.h"
+#include "boundary/boundary_pieces.h"
 #include "stepper.h"
 
 /** Boundary data, opened once per part. */

@@ -2,7 +2,7 @@
 #ifndef GMSH_CLIENT_H
 #define GMSH_CLIENT_H
 
-#include "child.h"
+#include "base/child.h"
 
 #include <limits.h>
 

@@ -3,8 +3,8 @@
  * f, and a constant is within r_0. The quartic through five samples is then within 1 + LEBESGUE
  * times that, and also within NODAL |c_5|. */
 #include "leeway.h"
+#include "base/sampling.h"
 #include "rectangle.h"
-#include "sampling.h"
 
 #include <float.h>
 #include <math.h>

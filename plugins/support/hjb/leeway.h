@@ -2,7 +2,7 @@
 #ifndef HJB_LEEWAY_H
 #define HJB_LEEWAY_H
 
-#include "box_tree.h"
+#include "base/box_tree.h"
 
 /** The samples along each axis of a region: at the Gauss points, or evenly from end to end. */
 enum { LEEWAY_SAMPLES = 5 };

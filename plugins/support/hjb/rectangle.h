@@ -2,7 +2,7 @@
 #ifndef HJB_RECTANGLE_H
 #define HJB_RECTANGLE_H
 
-#include "box_tree.h"
+#include "base/box_tree.h"
 
 /** HJ_ERR_UNSUPPORTED, with the cause, for any other mesh. */
 hj_status rectangle_check(const hj_mesh *mesh, hj_error *err);

@@ -1,8 +1,8 @@
 #include "hamiltonian.h"
-#include "batch.h"
+#include "boundary/thin_data.h"
+#include "elements/batch.h"
 #include "jumps.h"
 #include "slow_start.h"
-#include "thin_data.h"
 #include "thin_features.h"
 
 #include <float.h>

@@ -3,7 +3,7 @@
 #define SUPPORT_MEDIUM_HAMILTONIAN_H
 
 #include "medium.h"
-#include "survey.h"
+#include "stationary/hamiltonian_scales.h"
 
 /** Where H jumps in x along the mesh; see jumps.h. */
 typedef struct {

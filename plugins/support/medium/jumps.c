@@ -1,5 +1,5 @@
 #include "jumps.h"
-#include "simplices.h"
+#include "elements/simplices.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef SUPPORT_MEDIUM_H
 #define SUPPORT_MEDIUM_H
 
-#include "parallel.h"
+#include "base/parallel.h"
 
 /** A cell's own side of a jump is sampled this share of the way from its boundary to its centre.
  *  That clears the round-off in a mesh that was stored in single precision. */

@@ -1,6 +1,6 @@
 /* The search of slow_start.h. */
 #include "slow_start.h"
-#include "boundary_pieces.h"
+#include "boundary/boundary_pieces.h"
 
 #include <math.h>
 

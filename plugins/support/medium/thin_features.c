@@ -1,6 +1,6 @@
 #include "thin_features.h"
+#include "base/numbers.h"
 #include "holes.h"
-#include "numbers.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* A solve that is not split: rank 0 does it, and sends every field to the others. */
-#include "parts.h"
+#include "io/datasets.h"
 #include "team.h"
 
 #include <string.h>

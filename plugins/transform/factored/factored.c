@@ -7,9 +7,9 @@
  *     u = I[u] + sum over the sources of  I[W] (D I[tau] - I[D tau]).
  *
  * That is continuous, keeps the nodal values, and is exact for a cone. */
+#include "boxes/multilinear.h"
+#include "elements/simplices.h"
 #include "jets.h"
-#include "multilinear.h"
-#include "simplices.h"
 
 #include <math.h>
 #include <stdlib.h>

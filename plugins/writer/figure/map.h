@@ -4,7 +4,7 @@
 
 #include "axes.h"
 #include "colours.h"
-#include "tessellation.h"
+#include "io/tessellation.h"
 
 typedef struct {
     cairo_t *cr;

@@ -5,7 +5,7 @@
 #ifndef HJF_H
 #define HJF_H
 
-#include "parts.h"
+#include "io/datasets.h"
 
 #include <hdf5.h>
 #include <zlib.h>

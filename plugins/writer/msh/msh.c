@@ -1,6 +1,6 @@
 /* Gmsh's format 2.2, which every reader knows. In it an element is listed once per group. */
-#include "simplices.h"
-#include "tessellation.h"
+#include "elements/simplices.h"
+#include "io/tessellation.h"
 
 typedef struct {
     const tessellation *t;

@@ -1,5 +1,5 @@
 /* VTK's XML format for unstructured grids, with its arrays in base64. */
-#include "tessellation.h"
+#include "io/tessellation.h"
 
 typedef struct {
     FILE *stream;

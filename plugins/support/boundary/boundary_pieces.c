@@ -1,8 +1,8 @@
 /* Where each part of the boundary data lies, as flat pieces that are alike for boxes and cells. */
 #include "boundary_pieces.h"
+#include "base/numbers.h"
 #include "box_data.h"
 #include "data_places.h"
-#include "numbers.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 #include "lagrange.h"
-#include "fields.h"
+#include "base/fields.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* A field and its figures from a list of parts. */
-#include "parts.h"
+#include "datasets.h"
 
 #include <limits.h>
 #include <math.h>

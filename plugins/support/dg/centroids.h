@@ -3,7 +3,7 @@
 #ifndef SUPPORT_CENTROIDS_H
 #define SUPPORT_CENTROIDS_H
 
-#include "lagrange.h"
+#include "elements/lagrange.h"
 
 enum { HIGHEST_ON_TRIANGLES = 4, TRIANGLE_NODES = 15 };
 

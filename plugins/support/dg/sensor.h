@@ -7,7 +7,7 @@
 #ifndef EVOLUTION_SENSOR_H
 #define EVOLUTION_SENSOR_H
 
-#include "observations.h"
+#include "evolution/observations.h"
 
 /** How surely u is not smooth, from 0 to 1: by its greatest kink against the global threshold, or
  * by its greatest jump against its range. */

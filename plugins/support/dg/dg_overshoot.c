@@ -1,7 +1,7 @@
 /* The limiter of overshoot.h, on a box. */
+#include "base/parallel.h"
 #include "dg_box.h"
 #include "overshoot.h"
-#include "parallel.h"
 
 enum { MOST_SAMPLES = 2 * MOST_POINTS + 1 };
 

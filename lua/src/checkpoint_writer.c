@@ -1,4 +1,4 @@
-#include "keeper.h"
+#include "checkpoint_writer.h"
 
 #include <limits.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* Lists of parts, and packing. */
-#include "parts.h"
+#include "datasets.h"
 
 #include <search.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The search of thin_data.h. */
 #include "thin_data.h"
-#include "numbers.h"
-#include "sampling.h"
+#include "base/numbers.h"
+#include "base/sampling.h"
 
 #include <math.h>
 

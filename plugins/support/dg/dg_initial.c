@@ -1,7 +1,7 @@
 /* Initial data on a box: interpolated, L2-projected, or by the Gauss-Radau projection (7) and (14).
  */
+#include "base/parallel.h"
 #include "dg_box.h"
-#include "parallel.h"
 
 enum { BATCH = 2304 }; /* at least MOST_FINE^3 */
 

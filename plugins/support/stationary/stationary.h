@@ -2,7 +2,7 @@
 #ifndef SUPPORT_STATIONARY_H
 #define SUPPORT_STATIONARY_H
 
-#include "lagrange.h"
+#include "elements/lagrange.h"
 
 typedef struct {
     hj_pool pool;

@@ -1,7 +1,7 @@
 #include "stationary.h"
-#include "data_places.h"
-#include "parallel.h"
-#include "simplices.h"
+#include "base/parallel.h"
+#include "boundary/data_places.h"
+#include "elements/simplices.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef EVOLUTION_TENSOR_H
 #define EVOLUTION_TENSOR_H
 
-#include "basis.h"
+#include "dg/basis.h"
 
 enum { MOST_ALONG_AXIS = 12 };
 

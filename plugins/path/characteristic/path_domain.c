@@ -1,7 +1,7 @@
-#include "terrain.h"
-#include "box_data.h"
-#include "data_places.h"
-#include "simplices.h"
+#include "path_domain.h"
+#include "boundary/box_data.h"
+#include "boundary/data_places.h"
+#include "elements/simplices.h"
 
 #include <math.h>
 

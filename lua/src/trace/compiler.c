@@ -1,6 +1,6 @@
 #include "compiler.h"
 
-#include "child.h"
+#include "base/child.h"
 
 #include <dlfcn.h>
 #include <stdlib.h>

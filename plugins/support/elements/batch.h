@@ -2,7 +2,7 @@
 #ifndef SUPPORT_BATCH_H
 #define SUPPORT_BATCH_H
 
-#include "parallel.h"
+#include "base/parallel.h"
 #include "simplices.h"
 
 typedef struct {

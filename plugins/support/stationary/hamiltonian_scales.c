@@ -1,6 +1,6 @@
-#include "survey.h"
-#include "batch.h"
-#include "numbers.h"
+#include "hamiltonian_scales.h"
+#include "base/numbers.h"
+#include "elements/batch.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -7,7 +7,7 @@
 #define EVOLUTION_DG_BOX_H
 
 #include "basis.h"
-#include "workers.h"
+#include "evolution/workers.h"
 
 typedef struct {
     size_t cells;
