@@ -3,6 +3,7 @@
 #define HJLAB_H
 
 #include "hjlab/enclosure.h"
+#include "hjlab/evolution.h"
 #include "hjlab/functional.h"
 #include "hjlab/linear.h"
 #include "hjlab/method.h"

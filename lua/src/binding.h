@@ -84,29 +84,17 @@ void open_objects(lua_State *L);
 void open_meshes(lua_State *L);
 void open_fields(lua_State *L);
 
-/* The functions of the module hjlab.native, which lua/types/native.lua describes. */
-int native_constructor(lua_State *L);
-int native_describe(lua_State *L);
-int native_list(lua_State *L);
-int native_solve(lua_State *L);
-int native_unconverged(lua_State *L);
-int native_fail_to_converge(lua_State *L);
-int native_define(lua_State *L);
-int native_write_text(lua_State *L);
-int native_hamiltonian_at(lua_State *L);
-int native_load(lua_State *L);
-int native_save(lua_State *L);
-int native_signature(lua_State *L);
-int native_gather(lua_State *L);
-int native_rank(lua_State *L);
-int native_alone(lua_State *L);
-int native_share(lua_State *L);
-int native_in_step(lua_State *L);
-int native_solves(lua_State *L);
-int native_exists(lua_State *L);
-int native_file_size(lua_State *L);
-int native_list_folder(lua_State *L);
-int native_opaque(lua_State *L);
+/* Each file's functions for the module hjlab.native, which lua/types/native.lua describes. */
+extern const luaL_Reg checkpoint_writer_natives[];
+extern const luaL_Reg define_natives[];
+extern const luaL_Reg field_natives[];
+extern const luaL_Reg files_natives[];
+extern const luaL_Reg object_natives[];
+extern const luaL_Reg random_natives[];
+extern const luaL_Reg signature_natives[];
+extern const luaL_Reg solve_natives[];
+extern const luaL_Reg team_natives[];
+extern const luaL_Reg tools_natives[];
 
 HJ_API int luaopen_hjlab(lua_State *L);
 

@@ -23,7 +23,7 @@ static hj_status save(const char *path, const hj_field *u, const hj_record *figu
     return status;
 }
 
-int native_save(lua_State *L)
+static int native_save(lua_State *L)
 {
     const char *path = luaL_checkstring(L, 1);
     hj_record *figures = record_push(L);
@@ -99,3 +99,5 @@ hj_status keeper_keep(keeper *self, hj_field *u, hj_record *state, hj_error *err
     if (status == HJ_OK) keeper_has_written = true;
     return settle(self, status, err);
 }
+
+const luaL_Reg checkpoint_writer_natives[] = {{"save", native_save}, {0}};

@@ -216,7 +216,7 @@ static int plot_field(lua_State *L)
         L, &(hj_subject){sizeof(hj_subject), .field = handle_check(L, 1, &field_type)}, "figure");
 }
 
-int native_load(lua_State *L)
+static int native_load(lua_State *L)
 {
     const char *path = luaL_checkstring(L, 1);
     lua_settop(L, 2);
@@ -270,3 +270,5 @@ void open_fields(lua_State *L)
     handle_register(L, &field_type, methods);
     handle_register(L, &record_type, NULL);
 }
+
+const luaL_Reg field_natives[] = {{"load", native_load}, {0}};

@@ -47,7 +47,7 @@ static hj_status put_text(const void *config, const hj_subject *subject, const h
     return HJ_OK;
 }
 
-int native_write_text(lua_State *L)
+static int native_write_text(lua_State *L)
 {
     static const hj_writer_ops ops = {sizeof ops, NULL, .write = put_text};
     static const hj_plugin plugin = {HJ_PLUGIN("writer", "text"), .config_size = sizeof(text),
@@ -66,14 +66,14 @@ int native_write_text(lua_State *L)
     return 1;
 }
 
-int native_exists(lua_State *L)
+static int native_exists(lua_State *L)
 {
     struct stat about;
     lua_pushboolean(L, stat(luaL_checkstring(L, 1), &about) == 0);
     return 1;
 }
 
-int native_file_size(lua_State *L)
+static int native_file_size(lua_State *L)
 {
     struct stat about;
     const bool is_regular = stat(luaL_checkstring(L, 1), &about) == 0 && S_ISREG(about.st_mode);
@@ -82,7 +82,7 @@ int native_file_size(lua_State *L)
     return 1;
 }
 
-int native_list_folder(lua_State *L)
+static int native_list_folder(lua_State *L)
 {
     const char *folder = luaL_checkstring(L, 1);
     hj_pool *pool = pool_push(L);
@@ -106,3 +106,9 @@ int native_list_folder(lua_State *L)
     }
     return 1;
 }
+
+const luaL_Reg files_natives[] = {{"write_text", native_write_text},
+                                  {"exists", native_exists},
+                                  {"file_size", native_file_size},
+                                  {"list_folder", native_list_folder},
+                                  {0}};

@@ -65,37 +65,27 @@ static int set_threads(lua_State *L)
 
 static int open_native(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"constructor", native_constructor},
-                                         {"describe", native_describe},
-                                         {"list", native_list},
-                                         {"solve", native_solve},
-                                         {"unconverged", native_unconverged},
-                                         {"fail_to_converge", native_fail_to_converge},
-                                         {"define", native_define},
-                                         {"write_text", native_write_text},
-                                         {"hamiltonian_at", native_hamiltonian_at},
-                                         {"load", native_load},
-                                         {"save", native_save},
-                                         {"signature", native_signature},
-                                         {"gather", native_gather},
-                                         {"rank", native_rank},
-                                         {"alone", native_alone},
-                                         {"share", native_share},
-                                         {"in_step", native_in_step},
-                                         {"solves", native_solves},
-                                         {"list_folder", native_list_folder},
-                                         {"opaque", native_opaque},
-                                         {"note", note},
-                                         {"warn", warn},
-                                         {"seconds", seconds},
-                                         {"interrupted", interrupted},
-                                         {"suggest", suggest},
-                                         {"exists", native_exists},
-                                         {"file_size", native_file_size},
-                                         {"add_plugin_folder", add_plugin_folder},
-                                         {"set_threads", set_threads},
-                                         {0}};
-    luaL_newlib(L, functions);
+    static const luaL_Reg own[] = {{"note", note},
+                                   {"warn", warn},
+                                   {"seconds", seconds},
+                                   {"interrupted", interrupted},
+                                   {"suggest", suggest},
+                                   {"add_plugin_folder", add_plugin_folder},
+                                   {"set_threads", set_threads},
+                                   {0}};
+    static const luaL_Reg *const others[] = {checkpoint_writer_natives,
+                                             define_natives,
+                                             field_natives,
+                                             files_natives,
+                                             object_natives,
+                                             random_natives,
+                                             signature_natives,
+                                             solve_natives,
+                                             team_natives,
+                                             tools_natives};
+    luaL_newlib(L, own);
+    for (size_t k = 0; k < sizeof others / sizeof(const luaL_Reg *); k++)
+        luaL_setfuncs(L, others[k], 0);
     lua_pushstring(L, hj_version());
     lua_setfield(L, -2, "version");
     return 1;

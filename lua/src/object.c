@@ -202,7 +202,7 @@ static int construct(lua_State *L)
     return 1;
 }
 
-int native_constructor(lua_State *L)
+static int native_constructor(lua_State *L)
 {
     lua_pushlightuserdata(L, (void *)plugin_check(L));
     lua_pushcclosure(L, construct, 1);
@@ -215,7 +215,7 @@ static void set_string(lua_State *L, const char *key, const char *value)
     lua_setfield(L, -2, key);
 }
 
-int native_describe(lua_State *L)
+static int native_describe(lua_State *L)
 {
     static const char *const types[] = {"boolean", "integer", "number", "choice", "string",
                                         "file",    "object",  "table",  "plugin"};
@@ -238,7 +238,7 @@ int native_describe(lua_State *L)
     return 2;
 }
 
-int native_list(lua_State *L)
+static int native_list(lua_State *L)
 {
     const char *kind = luaL_optstring(L, 1, NULL), **names;
     size_t count;
@@ -289,3 +289,6 @@ void open_objects(lua_State *L)
     handle_register(L, &object_type,
                     (luaL_Reg[]){{"__tostring", object_text}, {"__call", call_function}, {0}});
 }
+
+const luaL_Reg object_natives[] = {
+    {"constructor", native_constructor}, {"describe", native_describe}, {"list", native_list}, {0}};

@@ -61,7 +61,7 @@ void generator_seed(generator *g, uint64_t key, const double *numbers, int count
     for (int k = 0; k < RANDOM_WORDS; k++) g->words[k] = mix(key, (uint64_t)k);
 }
 
-int native_solves(lua_State *L)
+static int native_solves(lua_State *L)
 {
     generator *g = generator_of(L);
     const lua_Integer before = (lua_Integer)g->solves;
@@ -112,3 +112,5 @@ void open_random(lua_State *L)
     lua_settop(L, top + 1);
     lua_rawsetp(L, LUA_REGISTRYINDEX, &GENERATOR);
 }
+
+const luaL_Reg random_natives[] = {{"solves", native_solves}, {0}};

@@ -133,7 +133,7 @@ static hj_status describe(const hj_problem *problem, bool with_exact, const samp
     return hj_record_check(record, err);
 }
 
-int native_signature(lua_State *L)
+static int native_signature(lua_State *L)
 {
     const hj_problem *problem = hj_object_config(handle_check(L, 1, &object_type));
     hj_mesh *mesh = handle_check(L, 2, &mesh_type);
@@ -161,3 +161,5 @@ int native_signature(lua_State *L)
     push_record_table(L, record);
     return 1;
 }
+
+const luaL_Reg signature_natives[] = {{"signature", native_signature}, {0}};

@@ -101,7 +101,7 @@ static hj_observer read_observer(lua_State *L, const hj_problem *problem, audien
     return (hj_observer){sizeof(hj_observer), count, times, receive, .user = user};
 }
 
-int native_solve(lua_State *L)
+static int native_solve(lua_State *L)
 {
     static const char usage[] = "hj.solve(problem, mesh, hj.method.NAME {})";
     lua_settop(L, OPTIONS);
@@ -146,15 +146,20 @@ int native_solve(lua_State *L)
     return 1;
 }
 
-int native_fail_to_converge(lua_State *L)
+static int native_fail_to_converge(lua_State *L)
 {
     hj_warn("%s", luaL_checkstring(L, 1));
     lua_setfield(L, LUA_REGISTRYINDEX, UNCONVERGED);
     return 0;
 }
 
-int native_unconverged(lua_State *L)
+static int native_unconverged(lua_State *L)
 {
     lua_pushboolean(L, lua_getfield(L, LUA_REGISTRYINDEX, UNCONVERGED) != LUA_TNIL);
     return 1;
 }
+
+const luaL_Reg solve_natives[] = {{"solve", native_solve},
+                                  {"fail_to_converge", native_fail_to_converge},
+                                  {"unconverged", native_unconverged},
+                                  {0}};

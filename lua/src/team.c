@@ -2,20 +2,20 @@
 #include "binding.h"
 #include "trace/pointwise.h"
 
-int native_rank(lua_State *L)
+static int native_rank(lua_State *L)
 {
     lua_pushinteger(L, hj_team_rank());
     lua_pushinteger(L, hj_team_ranks());
     return 2;
 }
 
-int native_alone(lua_State *L)
+static int native_alone(lua_State *L)
 {
     lua_pushboolean(L, hj_team_alone(lua_toboolean(L, 1)));
     return 1;
 }
 
-int native_in_step(lua_State *L)
+static int native_in_step(lua_State *L)
 {
     lua_pushboolean(L, hj_team_ranks() > 1 && !pointwise_is_running());
     return 1;
@@ -51,7 +51,7 @@ static void unpack(const double *values, size_t count, luaL_Buffer *text)
 }
 
 /* The other ranks give zeros, so the maximum is rank 0's. */
-int native_share(lua_State *L)
+static int native_share(lua_State *L)
 {
     size_t length;
     const char *own = luaL_checklstring(L, 1, &length);
@@ -93,7 +93,7 @@ static hj_status gather(const double *own, size_t own_count, hj_pool *pool, doub
     return status;
 }
 
-int native_gather(lua_State *L)
+static int native_gather(lua_State *L)
 {
     luaL_checktype(L, 1, LUA_TTABLE);
     size_t count = lua_rawlen(L, 1);
@@ -107,3 +107,7 @@ int native_gather(lua_State *L)
     push_numbers(L, values, count);
     return 1;
 }
+
+const luaL_Reg team_natives[] = {{"rank", native_rank},       {"alone", native_alone},
+                                 {"in_step", native_in_step}, {"share", native_share},
+                                 {"gather", native_gather},   {0}};

@@ -1,7 +1,7 @@
 /* Small things that the Lua modules need from C. */
 #include "binding.h"
 
-int native_hamiltonian_at(lua_State *L)
+static int native_hamiltonian_at(lua_State *L)
 {
     hj_object *object = object_check(L, 1, "hamiltonian", "hj.hamiltonian.NAME {}");
     const hj_scope scope = {sizeof scope, handle_check(L, 2, &mesh_type), .role = "H"};
@@ -31,9 +31,12 @@ static int call_hidden(lua_State *L)
     return lua_gettop(L);
 }
 
-int native_opaque(lua_State *L)
+static int native_opaque(lua_State *L)
 {
     lua_settop(L, 1);
     lua_pushcclosure(L, call_hidden, 1);
     return 1;
 }
+
+const luaL_Reg tools_natives[] = {
+    {"hamiltonian_at", native_hamiltonian_at}, {"opaque", native_opaque}, {0}};

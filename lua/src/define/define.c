@@ -177,7 +177,7 @@ static hj_status estimate(const void *self, const hj_problem *problem, const hj_
     return run(self, call_estimator, &(call){.u = u, .record = figures}, err);
 }
 
-int native_define(lua_State *L)
+static int native_define(lua_State *L)
 {
     static const char *const kinds[] = {"minimizer", "estimator", NULL};
     static const hj_minimizer_ops minimizer = {sizeof minimizer, minimize};
@@ -203,3 +203,5 @@ int native_define(lua_State *L)
     *place = object;
     return 1;
 }
+
+const luaL_Reg define_natives[] = {{"define", native_define}, {0}};
