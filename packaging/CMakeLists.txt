@@ -2,10 +2,25 @@
 include(CMakePackageConfigHelpers)
 
 # The build folder serves as a prefix too.
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/core/include ${PROJECT_BINARY_DIR}/include SYMBOLIC)
-configure_file(hjlabConfig.cmake ${HJLAB_LIB}/cmake/hjlab/hjlabConfig.cmake COPYONLY)
+if(IS_SYMLINK ${PROJECT_BINARY_DIR}/include) # as release 0.1 left it; never write through it
+    file(REMOVE ${PROJECT_BINARY_DIR}/include)
+endif()
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/hjlab)
+file(GLOB headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/core ${PROJECT_SOURCE_DIR}/core/include/*.h
+    ${PROJECT_SOURCE_DIR}/core/include/hjlab/*.h)
+foreach(header IN LISTS headers)
+    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/core/${header} ${PROJECT_BINARY_DIR}/${header} SYMBOLIC)
+endforeach()
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/plugins/support/include/hjlab/support
+    ${PROJECT_BINARY_DIR}/include/hjlab/support SYMBOLIC)
 write_basic_package_version_file(${HJLAB_LIB}/cmake/hjlab/hjlabConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 configure_file(hjlab.pc.in ${HJLAB_LIB}/pkgconfig/hjlab.pc @ONLY)
+set(openmp_flags -lgomp)
+if(NOT CMAKE_C_COMPILER_ID STREQUAL "GNU") # whose OpenMP library is not where a linker looks
+    list(JOIN OpenMP_C_LIBRARIES " " openmp_flags)
+endif()
+configure_file(hjlabConfig.cmake.in ${HJLAB_LIB}/cmake/hjlab/hjlabConfig.cmake @ONLY)
+configure_file(hjlab-support.pc.in ${HJLAB_LIB}/pkgconfig/hjlab-support.pc @ONLY)
 file(GLOB templates CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/plugins/templates/*)
 foreach(template IN LISTS templates)
     get_filename_component(name ${template} NAME)
@@ -13,7 +28,7 @@ foreach(template IN LISTS templates)
 endforeach()
 
 install(DIRECTORY ${HJLAB_LIB}/cmake ${HJLAB_LIB}/pkgconfig DESTINATION lib)
-install(DIRECTORY ../core/include/ DESTINATION include)
+install(DIRECTORY ../core/include/ ../plugins/support/include/ DESTINATION include)
 install(DIRECTORY ../lua/hjlab DESTINATION share/lua/5.4)
 install(DIRECTORY ../plugins/templates/ DESTINATION share/hjlab/kit)
 install(DIRECTORY ../scenarios ../docs/examples DESTINATION share/hjlab)

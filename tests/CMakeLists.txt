@@ -17,9 +17,10 @@ foreach(source IN LISTS suites)
     add_check(test_${name})
 endforeach()
 
-# Plugins as a user would write them, against the public headers alone.
+# Plugins as a user would write them, against the public headers and the installed libraries alone.
 file(GLOB examples CONFIGURE_DEPENDS ../plugins/templates/*.c ../docs/examples/*.c)
 add_library(examples OBJECT ${examples})
+target_link_libraries(examples PRIVATE hjlab_support)
 hjlab_strict(examples)
 add_check(examples)
 file(GLOB plugins CONFIGURE_DEPENDS plugins/*.c)
@@ -27,6 +28,10 @@ foreach(source IN LISTS plugins)
     get_filename_component(name ${source} NAME_WLE)
     add_library(test_${name} MODULE ${source})
     set_target_properties(test_${name} PROPERTIES OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY plugins)
+    target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/plugins/support/include)
+    target_link_libraries(test_${name} PRIVATE ${HJLAB_LIB}/libhjlab_support.a OpenMP::OpenMP_C)
+    target_link_options(test_${name} PRIVATE LINKER:--as-needed)
+    add_dependencies(test_${name} hjlab_installed_support)
     add_check(test_${name})
 endforeach()
 

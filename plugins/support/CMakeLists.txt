@@ -9,9 +9,19 @@ hjlab_strict(hjlab_child)
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 list(FILTER sources EXCLUDE REGEX "/(gmsh/main|base/child)\\.c$")
 add_library(hjlab_support STATIC ${sources})
+set_target_properties(hjlab_support PROPERTIES OUTPUT_NAME hjlab_private_support)
 target_include_directories(hjlab_support PUBLIC include)
 target_link_libraries(hjlab_support PUBLIC hjlab_child OpenMP::OpenMP_C ${CMAKE_DL_LIBS})
 hjlab_strict(hjlab_support)
+
+# The part that is installed, as hjlab::support.
+set(installed ${HJLAB_LIB}/libhjlab_support.a)
+add_custom_command(OUTPUT ${installed} DEPENDS hjlab_support publish.cmake VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DFROM=$<TARGET_FILE:hjlab_support> -DTO=${installed} -DNM=${CMAKE_NM}
+        -DLINKER=${CMAKE_LINKER} -DOBJCOPY=${CMAKE_OBJCOPY} -DAR=${CMAKE_AR}
+        -P ${CMAKE_CURRENT_SOURCE_DIR}/publish.cmake)
+add_custom_target(hjlab_installed_support ALL DEPENDS ${installed})
+install(FILES ${installed} DESTINATION lib)
 
 # A kernel bound by arithmetic. Its last digit depends on whether the processor has AVX-512.
 set_source_files_properties(dg/dg_tile.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)

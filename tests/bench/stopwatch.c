@@ -1,6 +1,6 @@
 /* A Lua module that times Hamiltonians on arrays, with hand-written C to compare them with. */
-#include "base/parallel.h"
 
+#include <hjlab/support/base.h>
 #include <lauxlib.h>
 #include <lua.h>
 #include <math.h>
@@ -76,7 +76,7 @@ static int time_object(lua_State *L, hj_object *object)
     double least = INFINITY;
     for (const double begun = hj_seconds(); status == HJ_OK && hj_seconds() - begun < WINDOW;) {
         const double start = hj_seconds();
-        status = parallel_chunks(POINTS, hj_hamiltonian_binding(h)->serial, run_chunk, h, &err);
+        status = hj_parallel_chunks(POINTS, hj_hamiltonian_binding(h)->serial, run_chunk, h, &err);
         least = fmin(least, hj_seconds() - start);
     }
     hj_hamiltonian_close(h);

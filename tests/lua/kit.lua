@@ -5,9 +5,7 @@ local lu = require "luaunit"
 local tests = {}
 
 local function compile(source, file)
-  local command = ("mkdir -p %s && cc -shared -fPIC -I'%s/include' %s -L'%s/lib' -lhjlab -lm -o %s")
-    :format(file:match "^[^/]*", check.build, source, check.build, file)
-  lu.assertEquals({ check.shell(command) }, { 0, "", "" })
+  check.compile(source, file)
   return check.hjlab("check " .. file)
 end
 

@@ -85,6 +85,14 @@ function check.hjlab(arguments)
   return check.shell(("'%s/bin/hjlab' %s"):format(check.build, arguments))
 end
 
+--- Build a plugin as a user would, from the installed headers and libraries. `file` is FOLDER/KIND.NAME.so.
+function check.compile(source, file)
+  local flags = ("$(PKG_CONFIG_PATH='%s/lib/pkgconfig' pkg-config --cflags --libs hjlab-support)"):format(check.build)
+  local command = ("mkdir -p '%s' && cc -std=c11 -O1 -shared -fPIC '%s' -Wl,--as-needed %s -o '%s'")
+    :format(file:match "^(.*)/", source, flags, file)
+  lu.assertEquals({ check.shell(command) }, { 0, "", "" })
+end
+
 --- The start of a command that runs hjlab on ranks of this machine, over shared memory.
 function check.mpirun(ranks, seconds)
   local leaks = "env LSAN_OPTIONS='suppressions=%s/tests/support/mpi_leaks.supp:print_suppressions=0:malloc_context_size=2' "

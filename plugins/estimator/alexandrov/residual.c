@@ -2,10 +2,10 @@
  * through its samples. The safe sums are taken for that polynomial moved up or down by the leeway,
  * so all that the quadrature must resolve is made of polynomials. */
 #include "residual.h"
-#include "base/parallel.h"
 #include "hjb/pointwise.h"
 #include "rule.h"
 
+#include <hjlab/support/base.h>
 #include <math.h>
 
 /* Five Gauss points per axis, checked against three. With two, or with the method's four, the
@@ -202,7 +202,7 @@ hj_status residuals_integrate(residuals *r, hj_pool *pool, hj_error *err)
     shares total = {0};
     for (int round = 0; now.count > 0; round++) {
         const bool serial = hj_sampler_binding(r->data.det)->serial;
-        HJ_TRY(parallel_chunks(now.count, serial, integrate_chunk, &now, err));
+        HJ_TRY(hj_parallel_chunks(now.count, serial, integrate_chunk, &now, err));
         HJ_TRY(hj_poll(NULL, 0, err));
         const double cost = (double)(r->patch_count - cells) / (CHEAP_PATCHES + (double)cells);
         now.slack_weight = SLACK_WEIGHT / (1 + cost);

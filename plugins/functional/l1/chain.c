@@ -62,8 +62,8 @@ static hj_status cell_residuals(void *state, size_t first, size_t count, const d
 {
     const l1 *f = state;
     const interval *self = f->chain;
-    for (size_t done = 0; done < count; done += CHUNK) {
-        const size_t size = count - done < CHUNK ? count - done : CHUNK;
+    for (size_t done = 0; done < count; done += HJ_CHUNK) {
+        const size_t size = count - done < HJ_CHUNK ? count - done : HJ_CHUNK;
         const double *lengths = self->chain.lengths + first + done;
         batch b;
         for (size_t i = 0, k = done; i < size; i++, k++)

@@ -1,8 +1,8 @@
 /* The functional (2.7) of Guermond and Popov: the L1 norm of the residual, plus entropies that
  * penalize convex kinks, which viscosity solutions of a convex H never have. */
 #include "l1.h"
-#include "base/parallel.h"
 
+#include <hjlab/support/base.h>
 #include <math.h>
 #include <string.h>
 
@@ -136,7 +136,7 @@ static hj_status eval(void *state, const double *v, double *const *residuals,
     for (size_t k = 0; k < f->part_count; k++) {
         const job j = {f, &f->parts[k], .residuals = residuals[1 + k],
                        .jacobian = jacobians ? jacobians[1 + k] : NULL};
-        HJ_TRY(parallel_chunks(f->parts[k].term.rows, false, eval_rows, &j, err));
+        HJ_TRY(hj_parallel_chunks(f->parts[k].term.rows, false, eval_rows, &j, err));
     }
     return HJ_OK;
 }
@@ -160,7 +160,7 @@ static hj_status curvature(void *state, const double *v, size_t term, const doub
     residual_load(&f->residual, v);
     if (term == 0) return residual_curvature(&f->residual, factors, blocks, err);
     const job j = {f, &f->parts[term - 1], factors, .blocks = blocks};
-    return parallel_chunks(j.part->term.rows, false, curve_rows, &j, err);
+    return hj_parallel_chunks(j.part->term.rows, false, curve_rows, &j, err);
 }
 
 static hj_status add_entropies(l1 *f, hj_error *err)

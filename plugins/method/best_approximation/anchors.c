@@ -12,8 +12,8 @@ static const double LEAVING = 0.2;
 static hj_status find_velocities(const stationary *s, const double *guide, double (*q)[2],
                                  hj_error *err)
 {
-    for (size_t first = 0; first < s->info->cell_count; first += CHUNK) {
-        const size_t left = s->info->cell_count - first, count = left < CHUNK ? left : CHUNK;
+    for (size_t first = 0; first < s->info->cell_count; first += HJ_CHUNK) {
+        const size_t left = s->info->cell_count - first, count = left < HJ_CHUNK ? left : HJ_CHUNK;
         batch b;
         HJ_TRY(batch_at_centres(&b, s->h, s->info->cells, guide, first, count, err));
         for (size_t i = 0; i < count; i++)

@@ -175,8 +175,8 @@ static hj_status find_guide(run *r, double level, hj_error *err)
 static hj_status check_start(const stationary *s, hj_error *err)
 {
     bool misfits = false;
-    for (size_t first = 0; first < s->info->cell_count; first += CHUNK) {
-        const size_t left = s->info->cell_count - first, count = left < CHUNK ? left : CHUNK;
+    for (size_t first = 0; first < s->info->cell_count; first += HJ_CHUNK) {
+        const size_t left = s->info->cell_count - first, count = left < HJ_CHUNK ? left : HJ_CHUNK;
         batch b;
         HJ_TRY(batch_at_centres(&b, s->h, s->info->cells, s->values, first, count, err));
         for (size_t i = 0; i < count; i++) {
@@ -267,8 +267,8 @@ static hj_status compare_with_guide(run *r, const survey *scales, hj_error *err)
 static hj_status report_unguided(const stationary *s, const survey *scales, hj_error *err)
 {
     double mean = 0;
-    for (size_t first = 0; first < s->info->cell_count; first += CHUNK) {
-        const size_t left = s->info->cell_count - first, count = left < CHUNK ? left : CHUNK;
+    for (size_t first = 0; first < s->info->cell_count; first += HJ_CHUNK) {
+        const size_t left = s->info->cell_count - first, count = left < HJ_CHUNK ? left : HJ_CHUNK;
         batch b;
         HJ_TRY(batch_at_centres(&b, s->h, s->info->cells, s->values, first, count, err));
         for (size_t i = 0; i < count; i++)

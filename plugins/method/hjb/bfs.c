@@ -1,6 +1,6 @@
 #include "bfs.h"
-#include "base/fields.h"
 
+#include <hjlab/support/base.h>
 #include <string.h>
 
 hj_status bfs_open(bfs_space *s, hj_mesh *mesh, hj_pool *pool, hj_error *err)
@@ -87,5 +87,5 @@ hj_status bfs_set_boundary(bfs_space *s, const rectangle_data *data, hj_pool *po
 hj_status bfs_field(const bfs_space *s, double epsilon, hj_field **out, hj_error *err)
 {
     const hj_field_info info = {sizeof info, s->mesh, 3, .epsilon = epsilon, .basis = "hermite"};
-    return field_from_values(info, s->values, AT_VERTEX * s->vertex_count, out, err);
+    return hj_field_from_values(info, s->values, AT_VERTEX * s->vertex_count, out, err);
 }

@@ -65,11 +65,11 @@ static hj_status look_for_hidden_cells(const marcher *s, bool *found, hj_error *
         if (PROBES_PER_ROW * s->sizes[d] > count) count = PROBES_PER_ROW * s->sizes[d];
     if (count > cells) count = cells;
     *found = false;
-    for (size_t first = 0; first < count && !*found; first += CHUNK) {
-        spot centres[CHUNK];
-        double expected[CHUNK];
+    for (size_t first = 0; first < count && !*found; first += HJ_CHUNK) {
+        spot centres[HJ_CHUNK];
+        double expected[HJ_CHUNK];
         size_t size = 0;
-        for (size_t k = first; k < first + CHUNK && k < count; k++) {
+        for (size_t k = first; k < first + HJ_CHUNK && k < count; k++) {
             const double place = ((double)k + scatter(k)) * ((double)cells / (double)count);
             cell_outline cell;
             outline_cell(s->m.mesh, (size_t)place % cells, &cell);
@@ -77,7 +77,7 @@ static hj_status look_for_hidden_cells(const marcher *s, bool *found, hj_error *
             expected[size] = expected_speed(s, &cell);
             if (!isnan(expected[size])) size++;
         }
-        double actual[CHUNK];
+        double actual[HJ_CHUNK];
         HJ_TRY(medium_sample(&s->m.speeds.medium, centres, size, actual, err));
         for (size_t i = 0; i < size; i++)
             *found |= fabs(actual[i] - expected[i]) > BEND * expected[i];
@@ -124,8 +124,8 @@ static void settle(const marcher *s, const double *sides, finding *f)
 static hj_status examine(const marcher *s, finding *findings, size_t count, hj_error *err)
 {
     if (count == 0) return HJ_OK;
-    cell_corner corners[CHUNK];
-    size_t firsts[CHUNK];
+    cell_corner corners[HJ_CHUNK];
+    size_t firsts[HJ_CHUNK];
     size_t size = 0;
     for (size_t i = 0; i < count; i++) {
         size_t index[3] = {0};
@@ -142,13 +142,13 @@ static hj_status examine(const marcher *s, finding *findings, size_t count, hj_e
             size++;
         }
     }
-    double sides[CHUNK];
+    double sides[HJ_CHUNK];
     HJ_TRY(find_sides(&s->m.speeds.medium, corners, size, LEAST_JUMP, sides, err));
     for (size_t i = 0; i < count; i++) settle(s, sides + firsts[i], &findings[i]);
     return HJ_OK;
 }
 
-enum { BATCH = CHUNK / 8 };
+enum { BATCH = HJ_CHUNK / 8 };
 
 static hj_status run_pilot(const marcher *s, size_t suspects, bool *found, hj_error *err)
 {
@@ -195,7 +195,7 @@ static void mark_neighbour(marcher *s, inquiry *q, size_t node, bool adjacent)
 static hj_status make_room(marcher *s, inquiry *q, hj_error *err)
 {
     if (q->found < q->room) return HJ_OK;
-    q->room = 2 * q->room + CHUNK;
+    q->room = 2 * q->room + HJ_CHUNK;
     HJ_TRY(
         hj_memory_require((double)(q->room * sizeof *s->sides), "marching with these jumps", err));
     double(*more)[8] = realloc(s->sides, q->room * sizeof *s->sides);

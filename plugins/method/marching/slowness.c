@@ -1,6 +1,6 @@
 #include "slowness.h"
-#include "base/parallel.h"
 
+#include <hjlab/support/base.h>
 #include <math.h>
 #include <string.h>
 
@@ -10,8 +10,8 @@ typedef struct {
     const hj_hamiltonian *h;
     const hj_mesh_info *info;
     size_t count;
-    double x[HJ_MAX_DIM][CHUNK], u[CHUNK], p[HJ_MAX_DIM][CHUNK];
-    double value[CHUNK], du[CHUNK], dp[HJ_MAX_DIM][CHUNK];
+    double x[HJ_MAX_DIM][HJ_CHUNK], u[HJ_CHUNK], p[HJ_MAX_DIM][HJ_CHUNK];
+    double value[HJ_CHUNK], du[HJ_CHUNK], dp[HJ_MAX_DIM][HJ_CHUNK];
 } points;
 
 static hj_status evaluate(points *b, bool slopes, hj_error *err)
@@ -38,7 +38,7 @@ static hj_status refuse(const points *b, size_t i, const char *reason, hj_error 
 static hj_status solve_for_slope(points *b, double *out, hj_error *err)
 {
     const size_t count = b->count;
-    double low[CHUNK], high[CHUNK], at_rest[CHUNK];
+    double low[HJ_CHUNK], high[HJ_CHUNK], at_rest[HJ_CHUNK];
     HJ_TRY(evaluate(b, true, err));
     for (size_t i = 0; i < count; i++) {
         if (b->value[i] > 0) return refuse(b, i, "is positive for p = 0", err);
@@ -122,7 +122,7 @@ HJ_SIMD_CLONES static hj_status guess_slopes(points *b, double *out, bool *fits,
 {
     const double probe = out[0];
     const size_t count = b->count;
-    double at_rest[CHUNK], ratios[CHUNK];
+    double at_rest[HJ_CHUNK], ratios[HJ_CHUNK];
     come_to_rest(b);
     HJ_TRY(evaluate(b, false, err));
     for (size_t i = 0; i < count; i++) at_rest[i] = b->value[i], b->p[0][i] = probe;
@@ -203,8 +203,8 @@ static hj_status find_chunk(const void *context, size_t first, size_t count, hj_
 hj_status find_slowness(const hj_hamiltonian *h, const hj_mesh *mesh, size_t count, size_t stride,
                         double *out, hj_error *err)
 {
-    return parallel_chunks(count, hj_hamiltonian_binding(h)->serial, find_chunk,
-                           &(job){h, mesh, stride, out}, err);
+    return hj_parallel_chunks(count, hj_hamiltonian_binding(h)->serial, find_chunk,
+                              &(job){h, mesh, stride, out}, err);
 }
 
 hj_status slowness_at(const hj_hamiltonian *h, const hj_mesh *mesh, const double *x, double *out,

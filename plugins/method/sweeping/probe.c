@@ -92,9 +92,9 @@ hj_status probe_minimum(prober *self, int freedom, probe *const *probes, size_t 
                         hj_error *err)
 {
     if (freedom == 0) return evaluate(self, probes, count, err);
-    search searches[CHUNK], *own[CHUNK];
-    probe *active[CHUNK];
-    double positions[CHUNK];
+    search searches[HJ_CHUNK], *own[HJ_CHUNK];
+    probe *active[HJ_CHUNK];
+    double positions[HJ_CHUNK];
     for (size_t i = 0; i < count; i++) {
         const double *axis = probes[i]->axis;
         search *s = own[i] = &searches[i];

@@ -24,7 +24,7 @@ typedef struct {
     bool rises_with_u; /**< set once dH/du > 0 is seen */
 } prober;
 
-/** For at most CHUNK probes, minimize over `freedom` = 0, 1 or 2 directions. At a kink the
+/** For at most HJ_CHUNK probes, minimize over `freedom` = 0, 1 or 2 directions. At a kink the
  *  subgradient returned is the one with no component along them. */
 hj_status probe_minimum(prober *self, int freedom, probe *const *probes, size_t count,
                         hj_error *err);

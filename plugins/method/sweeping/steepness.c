@@ -13,7 +13,7 @@ static const double MOST_STEEP_SHARE = 0.015;
 /* A coarse mesh has this many beside a source or a ridge in any case. */
 enum { FEWEST_STEEP = 8 };
 
-enum { POINTS_PER_CELL = 3 * 2, CELLS_PER_CHUNK = CHUNK / POINTS_PER_CELL, MOST_CELLS = 2048 };
+enum { POINTS_PER_CELL = 3 * 2, CELLS_PER_CHUNK = HJ_CHUNK / POINTS_PER_CELL, MOST_CELLS = 2048 };
 
 /* At each corner, H at rest and at the reduced slope. */
 static void place_cell(const stationary *s, size_t index, batch *b, size_t first)

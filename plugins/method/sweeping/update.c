@@ -88,7 +88,7 @@ static hj_status solve_batch(updater *self, route kind, hj_error *err)
     const int freedom = kind == ALONG_EDGE ? dim - 1 : kind == FROM_NOWHERE ? dim : 0;
     size_t count = self->counts[kind];
     self->counts[kind] = 0;
-    probe *active[CHUNK];
+    probe *active[HJ_CHUNK];
     for (size_t i = 0; i < count; i++) active[i] = &self->waiting[kind][i].probe;
     while (count > 0) {
         HJ_TRY(probe_minimum(&self->prober, freedom, active, count, err));
@@ -166,7 +166,7 @@ hj_status update_propose(updater *self, route kind, hj_id vertex, approach from,
     c->ceiling = current - c->base;
     const double above = c->jump + (b == HJ_NONE ? 0 : fabs(values[a] - values[b]));
     move_to(c, isfinite(current) ? c->ceiling : kind == FROM_NOWHERE ? 0 : above);
-    return self->counts[kind] == CHUNK ? solve_batch(self, kind, err) : HJ_OK;
+    return self->counts[kind] == HJ_CHUNK ? solve_batch(self, kind, err) : HJ_OK;
 }
 
 hj_status update_flush(updater *self, hj_error *err)

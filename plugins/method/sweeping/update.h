@@ -45,7 +45,7 @@ struct updater {
     prober prober;
     update_sink *sink;
     void *context;
-    candidate waiting[ROUTES][CHUNK];
+    candidate waiting[ROUTES][HJ_CHUNK];
     size_t counts[ROUTES];
 };
 

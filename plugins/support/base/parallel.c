@@ -1,18 +1,19 @@
-#include "parallel.h"
+/* Loops over threads, with errors. */
+#include <hjlab/support/base.h>
 
 enum { CHUNKS_WORTH_THREADS = 32 };
 
-static hj_status run_chunk(size_t chunk, size_t count, chunk_body *body, const void *context,
+static hj_status run_chunk(size_t chunk, size_t count, hj_chunk_body *body, const void *context,
                            hj_error *err)
 {
-    const size_t first = chunk * CHUNK;
-    return body(context, first, count - first < CHUNK ? count - first : CHUNK, err);
+    const size_t first = chunk * HJ_CHUNK;
+    return body(context, first, count - first < HJ_CHUNK ? count - first : HJ_CHUNK, err);
 }
 
-hj_status parallel_chunks(size_t count, bool serial, chunk_body *body, const void *context,
-                          hj_error *err)
+hj_status hj_parallel_chunks(size_t count, bool serial, hj_chunk_body *body, const void *context,
+                             hj_error *err)
 {
-    const size_t chunks = (count + CHUNK - 1) / CHUNK;
+    const size_t chunks = (count + HJ_CHUNK - 1) / HJ_CHUNK;
     size_t failed = 0;
     if (!serial && hj_threads() > 1 && chunks >= CHUNKS_WORTH_THREADS) {
         failed = chunks;

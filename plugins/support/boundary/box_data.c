@@ -1,6 +1,6 @@
 #include "box_data.h"
-#include "base/parallel.h"
 
+#include <hjlab/support/base.h>
 #include <math.h>
 #include <string.h>
 
@@ -20,10 +20,10 @@ static hj_status sample_side(const hj_sampler *f, const hj_mesh *mesh, int side,
     for (int d = 0; d < side / 2; d++) stride *= info->grid->cells[d] + 1;
     const size_t size = info->grid->cells[side / 2] + 1, count = info->vertex_count / size;
     for (size_t next = 0; next < count;) {
-        double x[HJ_MAX_DIM][CHUNK], results[CHUNK];
-        size_t nodes[CHUNK] = {0};
+        double x[HJ_MAX_DIM][HJ_CHUNK], results[HJ_CHUNK];
+        size_t nodes[HJ_CHUNK] = {0};
         hj_points at = {.x = {x[0], x[1], x[2], x[3]}};
-        for (; next < count && at.count < CHUNK; next++, at.count++) {
+        for (; next < count && at.count < HJ_CHUNK; next++, at.count++) {
             double point[HJ_MAX_DIM];
             nodes[at.count] =
                 next % stride + stride * ((side % 2 ? size - 1 : 0) + next / stride * size);

@@ -1,7 +1,8 @@
 /* Initial data on a box: interpolated, L2-projected, or by the Gauss-Radau projection (7) and (14).
  */
-#include "base/parallel.h"
 #include "dg_box.h"
+
+#include <hjlab/support/base.h>
 
 enum { BATCH = 2304 }; /* at least MOST_FINE^3 */
 
@@ -147,7 +148,7 @@ hj_status dg_box_initialise(void *state, hj_object *data, double *values, hj_err
                            &j.data, err));
     const bool serial = box->workers == 1 || hj_sampler_binding(j.data)->serial;
     const hj_status status =
-        parallel_chunks(box->part.count * cells_per_layer(box), serial, project_chunk, &j, err);
+        hj_parallel_chunks(box->part.count * cells_per_layer(box), serial, project_chunk, &j, err);
     hj_sampler_close(j.data);
     return status;
 }

@@ -1,7 +1,8 @@
 /* The limiter of overshoot.h, on a box. */
-#include "base/parallel.h"
 #include "dg_box.h"
 #include "overshoot.h"
+
+#include <hjlab/support/base.h>
 
 enum { MOST_SAMPLES = 2 * MOST_POINTS + 1 };
 
@@ -137,6 +138,6 @@ hj_status dg_box_limit(void *state, const double *values, double *coefficients, 
                    .values = values,
                    .coefficients = coefficients,
                    .to_samples = basis_sample(&box->basis, points, count, 0)};
-    return parallel_chunks(box->part.count * cells_per_layer(box), box->workers == 1, limit_chunk,
-                           &j, err);
+    return hj_parallel_chunks(box->part.count * cells_per_layer(box), box->workers == 1,
+                              limit_chunk, &j, err);
 }

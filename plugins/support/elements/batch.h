@@ -2,12 +2,13 @@
 #ifndef SUPPORT_BATCH_H
 #define SUPPORT_BATCH_H
 
-#include "base/parallel.h"
 #include "simplices.h"
 
+#include <hjlab/support/base.h>
+
 typedef struct {
-    double x[2][CHUNK], u[CHUNK], p[2][CHUNK];
-    double value[CHUNK], du[CHUNK], dp[2][CHUNK];
+    double x[2][HJ_CHUNK], u[HJ_CHUNK], p[2][HJ_CHUNK];
+    double value[HJ_CHUNK], du[HJ_CHUNK], dp[2][HJ_CHUNK];
 } batch;
 
 static inline void batch_place(batch *b, size_t i, const double *x, double u, const double *p)

@@ -1,6 +1,6 @@
 #include "lagrange.h"
-#include "base/fields.h"
 
+#include <hjlab/support/base.h>
 #include <math.h>
 
 element element_make(int dim, int degree)
@@ -114,5 +114,5 @@ hj_status lagrange_field_create(hj_mesh *mesh, const lagrange *space, const doub
                                 hj_field **out, hj_error *err)
 {
     const hj_field_info info = {sizeof info, mesh, space->element.degree, .basis = "lagrange"};
-    return field_from_values(info, values, space->node_count, out, err);
+    return hj_field_from_values(info, values, space->node_count, out, err);
 }

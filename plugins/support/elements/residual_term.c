@@ -90,10 +90,10 @@ typedef struct {
     double *residuals, *jacobian, *blocks;
 } job;
 
-static hj_status run(const job *work, chunk_body *body, hj_error *err)
+static hj_status run(const job *work, hj_chunk_body *body, hj_error *err)
 {
     const residual_term *r = work->r;
-    return parallel_chunks(r->term.rows, hj_hamiltonian_binding(r->h)->serial, body, work, err);
+    return hj_parallel_chunks(r->term.rows, hj_hamiltonian_binding(r->h)->serial, body, work, err);
 }
 
 static hj_status eval_chunk(const void *context, size_t first, size_t count, hj_error *err)
@@ -153,7 +153,7 @@ static hj_status curvature_chunk(const void *context, size_t first, size_t count
     const job *work = context;
     const residual_term *r = work->r;
     const hj_hessian_ops *hessian = hj_hamiltonian_extension(r->h, HJ_HESSIAN);
-    double m[3][CHUNK] = {{0}};
+    double m[3][HJ_CHUNK] = {{0}};
     if (hessian) {
         batch b;
         gather(r, r->values, first, count, &b);
@@ -203,8 +203,8 @@ static hj_status measure_scales(residual_term *r, double *sizes, hj_error *err)
     const double *values = r->space->guide ? r->space->guide : r->values;
     const size_t cells = r->info->cell_count;
     double misfit = 0, counted = 0;
-    for (size_t first = 0; first < cells; first += CHUNK) {
-        const size_t count = cells - first < CHUNK ? cells - first : CHUNK;
+    for (size_t first = 0; first < cells; first += HJ_CHUNK) {
+        const size_t count = cells - first < HJ_CHUNK ? cells - first : HJ_CHUNK;
         batch b;
         HJ_TRY(batch_at_centres(&b, r->h, r->info->cells, values, first, count, err));
         for (size_t i = 0; i < count; i++) {

@@ -1,8 +1,8 @@
 /* One step of a given length: its stages, and whether it is stable. */
-#include "base/fields.h"
 #include "dg/basis.h"
 #include "run.h"
 
+#include <hjlab/support/base.h>
 #include <math.h>
 #include <string.h>
 
@@ -191,6 +191,19 @@ hj_status try_step(run *r, double t, double dt, bool measure, bool *stable, hj_e
     if (!*stable) f->seen = before;
     if (*stable && measure) r->now.decay = r->seen.decay;
     return HJ_OK;
+}
+
+/* From each rank's part of the coefficients, which is released. All ranks call it together.
+ * `made` is the outcome of making that part */
+static hj_status field_from_parts(hj_field_info info, hj_status made, hj_array *part,
+                                  hj_field **out, hj_error *err)
+{
+    hj_status status = hj_team_agree(made, err);
+    if (status == HJ_OK) status = hj_array_join(part, &info.coefficients, err);
+    if (status == HJ_OK) status = hj_field_from(&info, out, err);
+    hj_array_release(info.coefficients);
+    hj_array_release(part);
+    return status;
 }
 
 static hj_status limit_field(const run *r, double *coefficients, hj_error *err)

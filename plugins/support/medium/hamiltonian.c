@@ -51,8 +51,8 @@ static hj_status eval_speeds(const void *context, const hj_points *at, double *o
     const probing *self = context;
     const hj_eikonal_ops *eikonal = hj_hamiltonian_extension(self->s->h, HJ_EIKONAL);
     if (eikonal) return eikonal->speed(hj_hamiltonian_binding(self->s->h)->state, at, out, err);
-    double at_rest[CHUNK];
-    double backwards[CHUNK];
+    double at_rest[HJ_CHUNK];
+    double backwards[HJ_CHUNK];
     HJ_TRY(values_at(self, at, 0, at_rest, err));
     HJ_TRY(values_at(self, at, 1, out, err));
     HJ_TRY(values_at(self, at, -1, backwards, err));
@@ -99,7 +99,7 @@ typedef struct {
 static hj_status sample_vertices(const void *context, size_t first, size_t count, hj_error *err)
 {
     const vertex_job *job = context;
-    spot spots[CHUNK];
+    spot spots[HJ_CHUNK];
     for (size_t i = 0; i < count; i++) spots[i] = vertex_spot(job->values->mesh, first + i);
     return medium_sample(job->values, spots, count, job->out + first, err);
 }
@@ -114,8 +114,8 @@ hj_status find_jumps_of_hamiltonian(const stationary *s, const survey *scales, h
     if (pool->failed) return hj_no_memory(err);
     const probing self = {.s = s, .scales = scales};
     const medium values = medium_of(&self, eval_values);
-    HJ_TRY(parallel_chunks(vertices, values.serial, sample_vertices,
-                           &(vertex_job){&values, at_vertices}, err));
+    HJ_TRY(hj_parallel_chunks(vertices, values.serial, sample_vertices,
+                              &(vertex_job){&values, at_vertices}, err));
     return find_simplex_sides(&values, at_vertices, LEAST_JUMP, out->sides, out->on_jump, err);
 }
 

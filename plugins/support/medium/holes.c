@@ -8,14 +8,14 @@ typedef struct {
     const double *slowness;
     double contrast;
     size_t sizes[3], strides[3];
-    size_t waiting, edges[CHUNK][2];
+    size_t waiting, edges[HJ_CHUNK][2];
     hole_list *found;
 } search;
 
 static hj_status examine_waiting(search *s, hj_error *err)
 {
-    spot middles[CHUNK];
-    double speeds[CHUNK];
+    spot middles[HJ_CHUNK];
+    double speeds[HJ_CHUNK];
     const hj_mesh *mesh = s->speeds->mesh;
     for (size_t i = 0; i < s->waiting; i++)
         middles[i] =
@@ -51,7 +51,7 @@ static hj_status look_beside(search *s, size_t wall, int axis, hj_error *err)
             if (!is_far_faster(s, other, wall)) continue;
             s->edges[s->waiting][0] = beside;
             s->edges[s->waiting][1] = other;
-            if (++s->waiting == CHUNK) HJ_TRY(examine_waiting(s, err));
+            if (++s->waiting == HJ_CHUNK) HJ_TRY(examine_waiting(s, err));
         }
     }
     return HJ_OK;

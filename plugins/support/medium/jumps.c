@@ -18,12 +18,12 @@ hj_status find_sides(const medium *m, const cell_corner *corners, size_t count, 
                      double *sides, hj_error *err)
 {
     if (count == 0) return HJ_OK;
-    spot spots[CHUNK];
+    spot spots[HJ_CHUNK];
     for (size_t i = 0; i < count; i++)
         spots[i] = spot_between(corners[i].vertex, corners[i].centre, JUST_INSIDE);
     HJ_TRY(medium_sample(m, spots, count, sides, err));
 
-    size_t changed[CHUNK];
+    size_t changed[HJ_CHUNK];
     size_t changed_count = 0;
     for (size_t i = 0; i < count; i++) {
         const double size = fmin(fabs(corners[i].at_vertex), fabs(sides[i]));
@@ -35,7 +35,7 @@ hj_status find_sides(const medium *m, const cell_corner *corners, size_t count, 
             sides[i] = NAN;
         }
     }
-    double further[CHUNK];
+    double further[HJ_CHUNK];
     HJ_TRY(medium_sample(m, spots, changed_count, further, err));
     for (size_t k = 0; k < changed_count; k++) {
         const size_t i = changed[k];
@@ -56,7 +56,7 @@ static hj_status find_in_chunk(const void *context, size_t first, size_t count, 
 {
     const simplex_job *job = context;
     const hj_cells *cells = hj_mesh_describe(job->m->mesh)->cells;
-    cell_corner corners[CHUNK];
+    cell_corner corners[HJ_CHUNK];
     cell_outline cell;
     for (size_t i = 0; i < count; i++) {
         const size_t corner = (first + i) % cells->stride;
@@ -73,7 +73,7 @@ hj_status find_simplex_sides(const medium *m, const double *at_vertices, double 
     const hj_cells *cells = hj_mesh_describe(m->mesh)->cells;
     const size_t count = cells->cell_count * cells->stride;
     const simplex_job job = {.m = m, .at_vertices = at_vertices, .least = least, .sides = sides};
-    HJ_TRY(parallel_chunks(count, m->serial, find_in_chunk, &job, err));
+    HJ_TRY(hj_parallel_chunks(count, m->serial, find_in_chunk, &job, err));
 
     bool *no_barrier = calloc(cells->vertex_count, sizeof *no_barrier);
     if (!no_barrier) return hj_no_memory(err);

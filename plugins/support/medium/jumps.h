@@ -18,7 +18,7 @@ typedef struct {
     double at_vertex; /**< the medium there */
 } cell_corner;
 
-/** For at most CHUNK corners: the cell's side of the jump, or NaN if there is none.
+/** For at most HJ_CHUNK corners: the cell's side of the jump, or NaN if there is none.
  *  @param least  a change under this share of the value is passed over */
 hj_status find_sides(const medium *m, const cell_corner *corners, size_t count, double least,
                      double *sides, hj_error *err);

@@ -22,7 +22,7 @@ void outline_cell(const hj_mesh *mesh, size_t cell, cell_outline *out)
 static hj_status sample_chunk(const medium *m, const spot *spots, size_t count, double *out,
                               hj_error *err)
 {
-    double x[HJ_MAX_DIM][CHUNK];
+    double x[HJ_MAX_DIM][HJ_CHUNK];
     for (size_t i = 0; i < count; i++)
         for (int d = 0; d < HJ_MAX_DIM; d++) x[d][i] = spots[i].x[d];
     const hj_points at = {count, .x = {x[0], x[1], x[2], x[3]}};
@@ -38,8 +38,8 @@ static hj_status sample_chunk(const medium *m, const spot *spots, size_t count, 
 hj_status medium_sample(const medium *m, const spot *spots, size_t count, double *out,
                         hj_error *err)
 {
-    for (size_t first = 0; first < count; first += CHUNK) {
-        const size_t size = count - first < CHUNK ? count - first : CHUNK;
+    for (size_t first = 0; first < count; first += HJ_CHUNK) {
+        const size_t size = count - first < HJ_CHUNK ? count - first : HJ_CHUNK;
         HJ_TRY(sample_chunk(m, spots + first, size, out + first, err));
     }
     return HJ_OK;
@@ -48,7 +48,7 @@ hj_status medium_sample(const medium *m, const spot *spots, size_t count, double
 hj_status medium_sample_along(const medium *m, spot from, spot to, size_t count, double *out,
                               hj_error *err)
 {
-    spot spots[CHUNK];
+    spot spots[HJ_CHUNK];
     for (size_t i = 0; i < count; i++)
         spots[i] = spot_between(from, to, ((double)i + 0.5) / (double)count);
     return sample_chunk(m, spots, count, out, err);

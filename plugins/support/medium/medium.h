@@ -1,9 +1,9 @@
+/* Loops over threads, with errors. */
+#include <hjlab/support/base.h>
 /* The medium of a stationary problem: one number at each point, which rises with the speed there.
  * Methods take H at the vertices; this is how they learn what lies between. */
 #ifndef SUPPORT_MEDIUM_H
 #define SUPPORT_MEDIUM_H
-
-#include "base/parallel.h"
 
 /** A cell's own side of a jump is sampled this share of the way from its boundary to its centre.
  *  That clears the round-off in a mesh that was stored in single precision. */
@@ -38,7 +38,7 @@ static inline spot inner_corner(const cell_outline *cell, int corner)
     return spot_between(cell->corners[corner], cell->centre, JUST_INSIDE);
 }
 
-/** For at most CHUNK points. */
+/** For at most HJ_CHUNK points. */
 typedef hj_status medium_eval(const void *context, const hj_points *at, double *out, hj_error *err);
 
 typedef struct {
@@ -52,7 +52,7 @@ typedef struct {
 hj_status medium_sample(const medium *m, const spot *spots, size_t count, double *out,
                         hj_error *err);
 
-/** At the middles of `count` equal pieces of the way between two spots; at most CHUNK. */
+/** At the middles of `count` equal pieces of the way between two spots; at most HJ_CHUNK. */
 hj_status medium_sample_along(const medium *m, spot from, spot to, size_t count, double *out,
                               hj_error *err);
 

@@ -6,7 +6,7 @@
 
 enum {
     SAMPLES = 16, /* along an edge, its ends included */
-    EDGES_PER_CHUNK = CHUNK / SAMPLES,
+    EDGES_PER_CHUNK = HJ_CHUNK / SAMPLES,
     FEWEST_EDGES = 2048,
     EDGES_PER_ROW = 8,    /* of cells; a wall across the mesh then meets several of the edges */
     MOST_FOLLOWED = 256,  /* features; beyond that, the mesh is strewn with harmless tips */
@@ -214,12 +214,12 @@ static void warn(const search *s, const feature *f)
 /* The time to cross the domain at that speed is within the error of a first-order method. */
 static hj_status find_fastest(search *s, hj_error *err)
 {
-    spot spots[CHUNK];
-    double speeds[CHUNK];
-    for (size_t i = 0; i < CHUNK; i++) spots[i] = pick_edge(s, i, CHUNK).ends[0];
-    HJ_TRY(medium_sample(s->speeds, spots, CHUNK, speeds, err));
+    spot spots[HJ_CHUNK];
+    double speeds[HJ_CHUNK];
+    for (size_t i = 0; i < HJ_CHUNK; i++) spots[i] = pick_edge(s, i, HJ_CHUNK).ends[0];
+    HJ_TRY(medium_sample(s->speeds, spots, HJ_CHUNK, speeds, err));
     double slowest = INFINITY;
-    for (size_t i = 0; i < CHUNK; i++)
+    for (size_t i = 0; i < HJ_CHUNK; i++)
         if (speeds[i] > 0) slowest = fmin(slowest, speeds[i]);
     s->fastest = slowest * fmax(1, s->info->extent / s->info->h / (2 * CONTRAST));
     return HJ_OK;
@@ -240,8 +240,8 @@ static size_t edges_to_sample(const hj_mesh_info *info)
 static hj_status examine(search *s, const edge *edges, size_t first, size_t count,
                          const bool *walled, bool *warned, hj_error *err)
 {
-    spot spots[CHUNK];
-    double values[CHUNK];
+    spot spots[HJ_CHUNK];
+    double values[HJ_CHUNK];
     for (size_t i = 0; i < count; i++)
         for (int k = 0; k < SAMPLES; k++)
             spots[SAMPLES * i + (size_t)k] = sample_place(&edges[i], first + i, k);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { OCTAVES = 48, CHORD_ROUNDS = 12, CHORDS = CHUNK / 3 };
+enum { OCTAVES = 48, CHORD_ROUNDS = 12, CHORDS = HJ_CHUNK / 3 };
 
 static simplex some_cell(const stationary *s, uint64_t key)
 {
@@ -22,7 +22,7 @@ static double median(double *values, size_t count)
 /* Put p at one distance from 0, in many directions and at many points. */
 static void place_on_rays(const stationary *s, double u, double radius, batch *b)
 {
-    for (size_t i = 0; i < CHUNK; i++) {
+    for (size_t i = 0; i < HJ_CHUNK; i++) {
         const double angle = s->info->dim == 1 ? M_PI * (double)(i % 2) : 2.4 * (double)i;
         const double p[2] = {radius * cos(angle), radius * sin(angle)};
         batch_place(b, i, some_cell(s, i).centre, u, p);
@@ -34,17 +34,17 @@ static void place_on_rays(const stationary *s, double u, double radius, batch *b
 static hj_status find_scales(const stationary *s, survey *out, hj_error *err)
 {
     batch b;
-    double at_rest[CHUNK], sizes[CHUNK], slopes[CHUNK];
+    double at_rest[HJ_CHUNK], sizes[HJ_CHUNK], slopes[HJ_CHUNK];
     place_on_rays(s, out->level, 0, &b);
-    HJ_TRY(batch_eval(&b, s->h, CHUNK, false, err));
+    HJ_TRY(batch_eval(&b, s->h, HJ_CHUNK, false, err));
     memcpy(at_rest, b.value, sizeof at_rest);
     size_t rays = 0, found = 0;
-    for (size_t i = 0; i < CHUNK; i++) rays += at_rest[i] != 0;
+    for (size_t i = 0; i < HJ_CHUNK; i++) rays += at_rest[i] != 0;
 
     place_on_rays(s, out->level, ldexp(1, -OCTAVES), &b);
     for (int octave = -OCTAVES; octave < OCTAVES && 2 * found < rays; octave++) {
-        HJ_TRY(batch_eval(&b, s->h, CHUNK, false, err));
-        for (size_t i = 0; i < CHUNK; i++) {
+        HJ_TRY(batch_eval(&b, s->h, HJ_CHUNK, false, err));
+        for (size_t i = 0; i < HJ_CHUNK; i++) {
             if (at_rest[i] != 0 && fabs(b.value[i] - at_rest[i]) >= 0.75 * fabs(at_rest[i])) {
                 sizes[found] = fabs(at_rest[i]);
                 slopes[found++] = ldexp(1, octave);
@@ -56,12 +56,12 @@ static hj_status find_scales(const stationary *s, survey *out, hj_error *err)
     if (found) out->slope = median(slopes, found);
     if (found) out->size = median(sizes, found);
     place_on_rays(s, out->level + out->slope * s->info->h, out->slope, &b);
-    HJ_TRY(batch_eval(&b, s->h, CHUNK, true, err));
-    for (size_t i = 0; i < CHUNK; i++) {
+    HJ_TRY(batch_eval(&b, s->h, HJ_CHUNK, true, err));
+    for (size_t i = 0; i < HJ_CHUNK; i++) {
         out->rises_with_u |= b.du[i] > 0;
         sizes[i] = hypot(b.dp[0][i], b.dp[1][i]) * out->slope;
     }
-    if (!found) out->size = median(sizes, CHUNK);
+    if (!found) out->size = median(sizes, HJ_CHUNK);
     return HJ_OK;
 }
 
@@ -154,6 +154,6 @@ static hj_status test_cells(const void *context, size_t first, size_t count, hj_
 
 hj_status survey_solution(const stationary *s, const survey *before, hj_error *err)
 {
-    return parallel_chunks(s->info->cell_count, hj_hamiltonian_binding(s->h)->serial, test_cells,
-                           &(solution_test){s, before}, err);
+    return hj_parallel_chunks(s->info->cell_count, hj_hamiltonian_binding(s->h)->serial, test_cells,
+                              &(solution_test){s, before}, err);
 }

@@ -1,8 +1,8 @@
 #include "stationary.h"
-#include "base/parallel.h"
 #include "boundary/data_places.h"
 #include "elements/simplices.h"
 
+#include <hjlab/support/base.h>
 #include <math.h>
 
 hj_status stationary_accepts(const void *config, const hj_problem *problem, const hj_mesh *mesh,
@@ -30,10 +30,11 @@ static hj_status sample(const stationary *s, hj_object *function, const char *ro
         hj_sampler_open(function, &(hj_scope){sizeof(hj_scope), s->mesh, .role = role}, &f, err));
     const size_t dim = (size_t)s->space.element.dim;
     hj_status status = HJ_OK;
-    for (size_t first = 0; first < count && status == HJ_OK; first += CHUNK) {
-        double x[2][CHUNK];
-        double results[CHUNK];
-        const hj_points at = {count - first < CHUNK ? count - first : CHUNK, .x = {x[0], x[1]}};
+    for (size_t first = 0; first < count && status == HJ_OK; first += HJ_CHUNK) {
+        double x[2][HJ_CHUNK];
+        double results[HJ_CHUNK];
+        const hj_points at = {count - first < HJ_CHUNK ? count - first : HJ_CHUNK,
+                              .x = {x[0], x[1]}};
         for (size_t i = 0; i < at.count; i++)
             for (size_t d = 0; d < dim; d++)
                 x[d][i] = s->space.positions[dim * nodes[first + i] + d];
