@@ -7,13 +7,14 @@
 typedef struct {
     hj_objective objective; /* first, so that it converts to the whole */
     hj_pool pool;
+    void (*close)(hj_objective *objective);
 } opened;
 
 hj_status hj_objective_open(const hj_object *functional, const hj_space *space,
                             const hj_hamiltonian *h, hj_objective **out, hj_error *err)
 {
     *out = NULL;
-    HJ_OPS(functional, functional, ops.open, err);
+    HJ_GATED_OPS(functional, functional, hj_mesh_describe(space->mesh)->words, ops.open, err);
     opened *self = calloc(1, sizeof *self);
     if (!self) return hj_no_memory(err);
     hj_space *copy = hj_pool_take(&self->pool, 1, sizeof *copy);
@@ -22,15 +23,22 @@ hj_status hj_objective_open(const hj_object *functional, const hj_space *space,
     const hj_status status =
         copy ? ops.open(hj_object_config(functional), copy, h, &self->objective, err)
              : hj_no_memory(err);
-    if (status == HJ_OK) *out = &self->objective;
-    else hj_objective_close(&self->objective);
-    return status;
+    if (status != HJ_OK) {
+        hj_objective_close(&self->objective);
+        return status;
+    }
+    self->close = ops.close;
+    *out = &self->objective;
+    return HJ_OK;
 }
 
 void hj_objective_close(hj_objective *objective)
 {
-    if (objective) hj_pool_release(objective->pool);
-    free(objective);
+    opened *self = (opened *)objective;
+    if (!self) return;
+    if (self->close) self->close(objective);
+    hj_pool_release(&self->pool);
+    free(self);
 }
 
 static double penalty(const hj_term *term, double r)

@@ -59,7 +59,7 @@ static hj_status set_up(const void *config, const hj_space *space, const hj_hami
     return HJ_OK;
 }
 
-static const hj_functional_ops ops = {sizeof ops, set_up};
+static const hj_functional_ops ops = {.size = sizeof ops, .open = set_up};
 
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("functional", "example"),
                                    .doc = "the L1 norm of H on an interval", .ops = &ops};

@@ -4,12 +4,7 @@
 
 #include "function.h"
 #include "record.h"
-
-typedef enum {
-    HJ_PENALTY_ABS,      /**< phi(r) = |r| */
-    HJ_PENALTY_POSITIVE, /**< phi(r) = max(r, 0)^power, with power >= 1 */
-    HJ_PENALTY_SQUARE    /**< phi(r) = r^2 */
-} hj_penalty;
+#include "term.h"
 
 /** Residuals that share a penalty and depend on the same number of unknowns. */
 typedef struct {
@@ -71,6 +66,9 @@ typedef struct {
     size_t size;
     hj_status (*open)(const void *config, const hj_space *space, const hj_hamiltonian *h,
                       hj_objective *out, hj_error *err);
+    /** Optional: release what the objective holds beyond its pool. An `open` that fails is not
+     *  closed. */
+    void (*close)(hj_objective *objective);
 } hj_functional_ops;
 
 HJ_API hj_status hj_objective_open(const hj_object *functional, const hj_space *space,

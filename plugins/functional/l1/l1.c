@@ -32,6 +32,7 @@ static const hj_option options[] = {
      .preset = "true"},
     {"rescale", HJ_OPTION_BOOL, AT(rescale),
      "give the entropy the units of the residual; the paper does not", .preset = "true"},
+    HJ_TERMS_OPTION(l1_config, terms),
     {0}};
 
 static hj_status prepare(void *config, hj_pool *pool, hj_error *err)
@@ -202,10 +203,10 @@ static hj_status open_l1(const void *config, const hj_space *space, const hj_ham
     }
     *out = (hj_objective){space->unknown_count, 1 + f->part_count, f->terms, f, f->pool, eval,
                           f->extensions};
-    return HJ_OK;
+    return hj_terms_add(out, &f->residual, f->config->terms, err);
 }
 
-static const hj_functional_ops ops = {sizeof ops, open_l1};
+static const hj_functional_ops ops = {sizeof ops, open_l1, hj_terms_close};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("functional", "l1"),

@@ -11,6 +11,7 @@ typedef struct {
     double p, p1, p2, p3, weight;
     int entropy;
     bool guard, graded, rescale;
+    const hj_value *terms;
 } l1_config;
 
 typedef struct l1 l1;

@@ -73,7 +73,8 @@ static hj_status minimize(const void *config, const hj_objective *objective, dou
                  objective->state, .converged = true};
     if (!s.chain)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
-                       "fronts needs the l1 functional and linear elements on an interval; "
+                       "fronts needs the l1 functional and linear elements on an interval, and "
+                       "takes no added terms; "
                        "primal_dual, newton, irls and interior_point fit any problem");
     hj_pool pool = {0};
     const hj_status status = run(&s, &pool, err);

@@ -46,6 +46,21 @@ cell_rule cell_rule_make(const element *e, int order, hj_pool *pool)
     return rule;
 }
 
+cell_rule face_rule_make(const element *e, int from, int to, hj_pool *pool)
+{
+    const size_t count = e->dim == 1 ? 1 : (size_t)e->degree;
+    const cell_rule rule = {count, hj_pool_take(pool, count, sizeof *rule.points),
+                            hj_pool_take(pool, count, sizeof *rule.weights),
+                            hj_pool_take(pool, count, e->width * sizeof *rule.shapes)};
+    for (size_t q = 0; q < count && !pool->failed; q++) {
+        const double along = hj_gauss_point(count, q, &rule.weights[q]);
+        rule.points[q][from] += 1 - along;
+        rule.points[q][to] += along;
+        element_shapes(e, rule.points[q], rule.shapes + q * e->width);
+    }
+    return rule;
+}
+
 /* A row of the term is one quadrature point of one cell. */
 typedef struct {
     size_t cell, point;

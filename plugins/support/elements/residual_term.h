@@ -22,6 +22,10 @@ typedef struct {
  *  Test the pool for failure. */
 cell_rule cell_rule_make(const element *e, int order, hj_pool *pool);
 
+/** The points of Gauss on the face from one corner of a cell to another, as many as the degree.
+ *  In one dimension the two corners are the same, and there is one point. */
+cell_rule face_rule_make(const element *e, int from, int to, hj_pool *pool);
+
 typedef struct {
     const hj_space *space;
     const hj_mesh_info *info;
@@ -46,5 +50,16 @@ hj_status residual_eval(const residual_term *r, double *residuals, double *jacob
 /** For the loaded values, as hj_curvature_ops describes. */
 hj_status residual_curvature(const residual_term *r, const double *factors, double *blocks,
                              hj_error *err);
+
+#define HJ_TERMS_OPTION(config, member)                                                            \
+    {                                                                                              \
+        .name = "terms", .type = HJ_OPTION_OBJECT, .offset = offsetof(config, member),             \
+        .doc = "further terms of J; a functional may stand among them",                            \
+        .allows = "term functional", .depth = 1                                                    \
+    }
+
+hj_status hj_terms_add(hj_objective *objective, residual_term *residual, const hj_value *terms,
+                       hj_error *err);
+void hj_terms_close(hj_objective *objective);
 
 #endif

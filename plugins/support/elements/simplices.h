@@ -56,6 +56,17 @@ static inline void simplex_coordinates(const hj_cells *cells, const simplex *s, 
         out[m] = (m == 0) + s->gradients[m][0] * dx + s->gradients[m][1] * dy;
 }
 
+/** The point with these barycentric coordinates. In one dimension x[1] is 0. */
+static inline void simplex_position(const hj_cells *cells, const simplex *s, const double shares[3],
+                                    double x[2])
+{
+    const size_t dim = cells->dim == 1 ? 1 : 2;
+    x[0] = x[1] = 0;
+    for (size_t m = 0; m <= dim; m++)
+        for (size_t d = 0; d < dim; d++)
+            x[d] += shares[m] * cells->coordinates[dim * s->corners[m] + d];
+}
+
 /** The longest edge. */
 double simplex_diameter(const simplex *s);
 
