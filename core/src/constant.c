@@ -1,5 +1,6 @@
-/* Numbers as functions. */
-#include "internal.h"
+/* Numbers as functions: f(x, t) = value, with all derivatives zero. */
+#include "batch.h"
+#include "mesh/mesh.h"
 
 #include <math.h>
 
@@ -22,14 +23,27 @@ static void fill(double *values, size_t count, double value)
     for (size_t i = 0; i < count; i++) values[i] = value;
 }
 
+static inline void fill_outputs(const constant *self, size_t count, const hj_outputs *out)
+{
+    if (out->value) fill(out->value, count, self->value);
+    for (int d = 0; out->dx && d < self->dim; d++) fill(out->dx[d], count, 0);
+    for (int k = 0; out->dxx && k < HJ_PAIR(0, self->dim); k++) fill(out->dxx[k], count, 0);
+}
+
+static hj_status compute(const void *state, const hj_inputs *in, const hj_outputs *out,
+                         hj_error *err)
+{
+    (void)err;
+    fill_outputs(state, in->count, out);
+    return HJ_OK;
+}
+
+/* The core could serve this from `compute`, but methods ask for constants a point at a time. */
 static hj_status eval(const void *state, const hj_points *at, const hj_jet *out, hj_error *err)
 {
     (void)err;
-    const constant *self = state;
-    fill(out->value, at->count, self->value);
-    for (int d = 0; d < self->dim && out->order > 0; d++) fill(out->gradient[d], at->count, 0);
-    for (int k = 0; k < HJ_PAIR(0, self->dim) && out->order > 1; k++)
-        fill(out->hessian[k], at->count, 0);
+    const hj_outputs outputs = hj_outputs_of_jet(out);
+    fill_outputs(state, at->count, &outputs);
     return HJ_OK;
 }
 
@@ -52,11 +66,12 @@ static hj_status enclose(const void *state, const hj_boxes *in, const hj_expansi
 
 hj_status hj_function_constant(double value, hj_object **out, hj_error *err)
 {
-    static const hj_function_ops ops = {sizeof ops, .open = open_constant, .eval = eval};
+    static const hj_function_ops ops = {
+        .size = sizeof ops, .open = open_constant, .eval = eval, .compute = compute};
     static const hj_enclosure_ops enclosure = {is_enclosed, enclose};
     static const hj_extension extensions[] = {{HJ_ENCLOSURE, &enclosure}, {0}};
     static const hj_plugin plugin = {HJ_PLUGIN("function", "constant"),
                                      .config_size = sizeof(double), .ops = &ops,
-                                     .extensions = extensions};
+                                     .extensions = extensions, .understands = HJ_MESH_WORDS};
     return hj_object_wrap(&plugin, &value, out, err);
 }

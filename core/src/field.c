@@ -1,8 +1,22 @@
-/* Fields, and their values at points. */
+/* Fields: making them from ops, a basis or a transform, and evaluating them cell by cell. */
 #include "field.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+static hj_status check_members(const hj_field *u, hj_error *err)
+{
+    const bool evaluates = u->ops.eval || u->ops.compute;
+    if (!u->info.mesh || u->info.degree < 0 || !evaluates || !u->ops.node)
+        return hj_fail(err, HJ_ERR_ARG,
+                       "a field needs a mesh, a degree, node, and eval or compute");
+    const int dim = u->info.mesh->info.dim;
+    if (dim > HJ_MAX_DIM && !u->ops.compute)
+        return hj_fail(err, HJ_ERR_ARG, "a field on %d axes needs compute; eval takes at most %d",
+                       dim, HJ_MAX_DIM);
+    return HJ_OK;
+}
 
 hj_status hj_field_create(const hj_field_info *info, const hj_field_ops *ops, void *state,
                           hj_field **out, hj_error *err)
@@ -10,15 +24,17 @@ hj_status hj_field_create(const hj_field_info *info, const hj_field_ops *ops, vo
     hj_field made = {.references = 1, .state = state};
     hj_sized_copy(&made.info, sizeof made.info, info);
     hj_sized_copy(&made.ops, sizeof made.ops, ops);
-    made.info.basis = NULL, made.info.coefficients = NULL;
-    made.info.source = NULL, made.info.transform = NULL;
-    const bool complete = made.info.mesh && made.info.degree >= 0 && made.ops.eval && made.ops.node;
-    *out = complete ? malloc(sizeof **out) : NULL;
+    made.info.basis = NULL;
+    made.info.coefficients = NULL;
+    made.info.source = NULL;
+    made.info.transform = NULL;
+    const hj_status status = check_members(&made, err);
+    *out = status == HJ_OK ? malloc(sizeof **out) : NULL;
     if (!*out) {
         if (made.ops.destroy) made.ops.destroy(state);
-        return complete ? hj_no_memory(err)
-                        : hj_fail(err, HJ_ERR_ARG, "a field needs a mesh, a degree, eval and node");
+        return status == HJ_OK ? hj_no_memory(err) : status;
     }
+    if (made.info.mesh->info.dim > HJ_MAX_DIM) made.ops.eval = NULL;
     hj_mesh_retain(made.info.mesh);
     **out = made;
     return HJ_OK;
@@ -33,9 +49,9 @@ static hj_status open_basis(hj_field *u, const hj_basis_ops *ops, hj_error *err)
     if (count != hj_array_count(u->info.coefficients))
         return hj_fail(err, HJ_ERR_ARG, "it has %zu coefficients on this mesh, not %zu", count,
                        hj_array_count(u->info.coefficients));
-    return ops->splits || hj_array_values(u->info.coefficients)
-               ? HJ_OK
-               : hj_fail(err, HJ_ERR_UNSUPPORTED, "it cannot be split over ranks");
+    if (!ops->splits && !hj_array_values(u->info.coefficients))
+        return hj_fail(err, HJ_ERR_UNSUPPORTED, "it cannot be split over ranks");
+    return HJ_OK;
 }
 
 hj_status hj_field_from(const hj_field_info *given, hj_field **out, hj_error *err)
@@ -43,40 +59,68 @@ hj_status hj_field_from(const hj_field_info *given, hj_field **out, hj_error *er
     *out = NULL;
     hj_field_info info;
     hj_sized_copy(&info, sizeof info, given);
-    if (!info.basis || !info.coefficients)
-        return hj_fail(err, HJ_ERR_ARG, "a field needs a basis and coefficients");
+    if (!info.basis || !info.coefficients || !info.mesh)
+        return hj_fail(err, HJ_ERR_ARG, "a field needs a basis and coefficients, and a mesh");
     const hj_plugin *plugin;
-    hj_basis_ops ops;
+    hj_basis_ops basis;
     HJ_TRY(hj_plugin_find("basis", info.basis, &plugin, err));
-    HJ_TRY(hj_plugin_ops(plugin, "basis", NULL, &ops, sizeof ops, err));
-    if (!ops.open) return hj_plugin_lacks(plugin, err);
+    HJ_TRY(hj_plugin_ops(plugin, "basis", info.mesh->info.words, &basis, sizeof basis, err));
+    if (!basis.open) return hj_plugin_lacks(plugin, err);
+
+    const hj_field_ops ops = {
+        .size = sizeof ops, .eval = basis.eval, .node = basis.node, .compute = basis.compute};
     hj_field *u;
-    HJ_TRY(hj_field_create(&info, &(hj_field_ops){sizeof(hj_field_ops), ops.eval, .node = ops.node},
-                           NULL, &u, err));
-    u->info.basis = plugin->name;
-    u->info.coefficients = hj_array_retain(info.coefficients);
-    const hj_status status = open_basis(u, &ops, err);
-    if (status == HJ_OK) *out = u;
-    else hj_error_prepend(err, "basis.%s: ", plugin->name), hj_field_release(u);
-    return status;
+    hj_status status = hj_field_create(&info, &ops, NULL, &u, err);
+    if (status == HJ_OK) {
+        u->info.basis = plugin->name;
+        u->info.coefficients = hj_array_retain(info.coefficients);
+        status = open_basis(u, &basis, err);
+    }
+    if (status != HJ_OK) {
+        hj_error_prepend(err, "basis.%s: ", plugin->name);
+        hj_field_release(u);
+        return status;
+    }
+    *out = u;
+    return HJ_OK;
+}
+
+static bool have_same_words(const hj_mesh *a, const hj_mesh *b)
+{
+    return strcmp(a->info.words ? a->info.words : "", b->info.words ? b->info.words : "") == 0;
+}
+
+/* Let a new field show what it was made from, so that it can be saved. */
+static void record_source(hj_field *made, hj_field *source, const hj_object *transform)
+{
+    if (made->references > 1 || made->info.basis || made->info.source) return;
+    made->info.source = hj_field_retain(source);
+    made->info.transform = hj_object_retain((hj_object *)transform);
+    if (!hj_extension_find(hj_object_plugin(transform)->extensions, HJ_KEEPS_NODES)) return;
+    made->info.basis = source->info.basis;
+    made->info.coefficients = hj_array_retain(source->info.coefficients);
 }
 
 hj_status hj_transform(const hj_object *transform, const hj_problem *problem, hj_field *u,
                        hj_field **out, hj_error *err)
 {
     *out = NULL;
-    HJ_OPS(transform, transform, ops.apply, err);
+    HJ_GATED_OPS(transform, transform, u->info.mesh->info.words, ops.apply, err);
     HJ_TRY(ops.apply(hj_object_config(transform), problem, u, out, err));
     hj_field *made = *out;
-    if (made && made->references == 1 && !made->info.basis && !made->info.source) {
-        made->info.source = hj_field_retain(u);
-        made->info.transform = hj_object_retain((hj_object *)transform);
-        if (hj_extension_find(hj_object_plugin(transform)->extensions, HJ_KEEPS_NODES)) {
-            made->info.basis = u->info.basis;
-            made->info.coefficients = hj_array_retain(u->info.coefficients);
-        }
+    if (!made) return HJ_OK;
+    if (have_same_words(made->info.mesh, u->info.mesh)) {
+        record_source(made, u, transform);
+        return HJ_OK;
     }
-    return HJ_OK;
+    /* The mesh is of another sort. The source stays hidden, or whoever understands the result would
+     * reach a mesh that has not passed the gate. */
+    const hj_status status = hj_gate(NULL, made->info.mesh->info.words, err);
+    if (status != HJ_OK) {
+        hj_field_release(made);
+        *out = NULL;
+    }
+    return status;
 }
 
 hj_field *hj_field_retain(hj_field *u)
@@ -102,9 +146,61 @@ const hj_field_info *hj_field_describe(const hj_field *u)
     return &u->info;
 }
 
+hj_status hj_field_compute_unchecked(const hj_field *u, size_t cell, const hj_inputs *in,
+                                     const hj_outputs *out, hj_error *err)
+{
+    if (u->ops.compute) {
+        hj_outputs_mark(out, in->count);
+        HJ_TRY(u->ops.compute(u->state, cell, in, out, err));
+        return hj_outputs_check_marks(out, in->count, "the field", err);
+    }
+    const int dim = u->info.mesh->info.dim;
+    hj_pool scratch = {0};
+    const hj_points at = hj_points_of_inputs(in, dim);
+    const hj_jet jet = hj_jet_of_outputs(out, dim, in->count, &scratch);
+    const bool failed = scratch.failed;
+    if (!failed) u->ops.eval(u->state, cell, &at, &jet);
+    if (scratch.newest) hj_pool_release(&scratch);
+    return failed ? hj_no_memory(err) : HJ_OK;
+}
+
+hj_status hj_field_compute(const hj_field *u, size_t cell, const hj_inputs *in,
+                           const hj_outputs *out, hj_error *err)
+{
+    const size_t cell_count = u->info.mesh->info.cell_count;
+    if (cell >= cell_count)
+        return hj_fail(err, HJ_ERR_ARG, "the cells are numbered from 0 to %zu, got %zu",
+                       cell_count - 1, cell);
+    HJ_TRY(hj_batch_check(in, out, false, err));
+    return hj_field_compute_unchecked(u, cell, in, out, err);
+}
+
+static void fill_with_nan(double *const *arrays, int array_count, size_t count)
+{
+    for (int k = 0; arrays && k < array_count; k++)
+        for (size_t i = 0; i < count; i++) arrays[k][i] = NAN;
+}
+
+/* Out of line, so that hj_field_eval needs no frame of its own. */
+__attribute__((noinline)) static void eval_by_compute(const hj_field *u, size_t cell,
+                                                      const hj_points *at, const hj_jet *jet)
+{
+    const int dim = u->info.mesh->info.dim;
+    const hj_inputs in = hj_inputs_of_points(at);
+    const hj_outputs out = hj_outputs_of_jet(jet);
+    hj_error ignored;
+    if (dim <= HJ_MAX_DIM) {
+        if (hj_field_compute_unchecked(u, cell, &in, &out, &ignored) == HJ_OK) return;
+        fill_with_nan(out.dx, dim, at->count);
+        fill_with_nan(out.dxx, HJ_PAIR(0, dim), at->count);
+    }
+    fill_with_nan(&jet->value, 1, at->count);
+}
+
 void hj_field_eval(const hj_field *u, size_t cell, const hj_points *at, const hj_jet *out)
 {
-    u->ops.eval(u->state, cell, at, out);
+    if (u->ops.eval) u->ops.eval(u->state, cell, at, out);
+    else eval_by_compute(u, cell, at, out);
 }
 
 double hj_field_node(const hj_field *u, size_t node, double *x)
@@ -112,87 +208,14 @@ double hj_field_node(const hj_field *u, size_t node, double *x)
     return u->ops.node(u->state, node, x);
 }
 
-/* Evaluate at point i of an array, wherever in the mesh it is. */
-static hj_status eval_anywhere(const hj_field *u, const hj_points *at, size_t i, const hj_jet *out,
-                               hj_error *err)
-{
-    const int dim = hj_mesh_describe(u->info.mesh)->dim;
-    double x[HJ_MAX_DIM] = {0};
-    hj_points one = {.count = 1, .t = at->t};
-    hj_jet there = {.order = out->order, .value = out->value + i};
-    for (int d = 0; d < dim; d++) {
-        x[d] = at->x[d][i];
-        one.x[d] = &x[d];
-        if (out->order > 0) there.gradient[d] = out->gradient[d] + i;
-    }
-    for (int k = 0; k < HJ_PAIR(0, dim) && out->order > 1; k++)
-        there.hessian[k] = out->hessian[k] + i;
-    size_t cell;
-    HJ_TRY(hj_mesh_locate(u->info.mesh, x, &cell, err));
-    hj_field_eval(u, cell, &one, &there);
-    return HJ_OK;
-}
-
-hj_status hj_field_probe(const hj_field *u, const double *x, double *value, double *gradient,
-                         hj_error *err)
-{
-    const int dim = hj_mesh_describe(u->info.mesh)->dim;
-    double results[1 + HJ_MAX_DIM] = {0};
-    hj_points at = {.count = 1};
-    hj_jet out = {.order = gradient != NULL, .value = results};
-    for (int d = 0; d < dim; d++) {
-        at.x[d] = &x[d];
-        out.gradient[d] = &results[1 + d];
-    }
-    HJ_TRY(eval_anywhere(u, &at, 0, &out, err));
-
-    *value = results[0];
-    for (int d = 0; gradient && d < dim; d++) gradient[d] = results[1 + d];
-    return HJ_OK;
-}
-
 void hj_field_range(const hj_field *u, double range[2])
 {
-    double x[HJ_MAX_DIM];
-    range[0] = INFINITY, range[1] = -INFINITY;
+    double x[HJ_MOST_AXES];
+    range[0] = INFINITY;
+    range[1] = -INFINITY;
     for (size_t node = 0; node < u->info.node_count; node++) {
-        const double value = hj_field_node(u, node, x);
+        const double value = u->ops.node(u->state, node, x);
         if (value < range[0]) range[0] = value;
         if (value > range[1] && value < INFINITY) range[1] = value;
     }
-}
-
-static hj_status open_function(const void *config, const hj_scope *scope, hj_binding *out,
-                               hj_error *err)
-{
-    const hj_field *u = *(hj_field *const *)config;
-    const int own = hj_mesh_describe(u->info.mesh)->dim, dim = hj_mesh_describe(scope->mesh)->dim;
-    if (own != dim)
-        return hj_fail(err, HJ_ERR_ARG, "%s is a %d-D field, but the mesh is %d-D", scope->role,
-                       own, dim);
-    out->state = u;
-    return HJ_OK;
-}
-
-static hj_status eval_function(const void *state, const hj_points *at, const hj_jet *out,
-                               hj_error *err)
-{
-    for (size_t i = 0; i < at->count; i++) HJ_TRY(eval_anywhere(state, at, i, out, err));
-    return HJ_OK;
-}
-
-static void destroy_function(void *config)
-{
-    hj_field_release(*(hj_field **)config);
-}
-
-hj_status hj_field_function(hj_field *u, hj_object **out, hj_error *err)
-{
-    static const hj_function_ops ops = {sizeof ops, .open = open_function, .eval = eval_function};
-    static const hj_plugin plugin = {HJ_PLUGIN("function", "field"),
-                                     .config_size = sizeof(hj_field *), .destroy = destroy_function,
-                                     .ops = &ops};
-    HJ_TRY(hj_object_wrap(&plugin, &u, out, err));
-    hj_field_retain(u);
-    return HJ_OK;
 }

@@ -166,6 +166,13 @@ static size_t search_grid(const hj_grid *grid, const double *x, double tolerance
     return cell;
 }
 
+void hj_error_append_point(hj_error *err, int dim, const double *x)
+{
+    /* Adding 0 turns -0 into 0. */
+    for (int d = 0; d < dim; d++) hj_error_append(err, "%s%.9g", d ? ", " : "(", x[d] + 0.0);
+    hj_error_append(err, ")");
+}
+
 hj_status hj_mesh_locate(const hj_mesh *mesh, const double *x, size_t *cell, hj_error *err)
 {
     const hj_mesh_info *info = &mesh->info;

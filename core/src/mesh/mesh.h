@@ -6,6 +6,12 @@
 
 #include <stdatomic.h>
 
+/** An axis has at least two vertices, and a box at most 2^53. So no box has more axes than this. */
+enum { HJ_MOST_AXES = 53 };
+
+/** All the words of the gate that a mesh can carry. */
+#define HJ_MESH_WORDS "6d"
+
 typedef struct hj_tree hj_tree;
 
 struct hj_mesh {
@@ -22,6 +28,9 @@ struct hj_mesh {
 /** Allocate a mesh, let `fill` complete it from `input`, and release it if that fails. */
 hj_status hj_mesh_make(hj_status (*fill)(hj_mesh *, const void *, hj_error *), const void *input,
                        hj_mesh **out, hj_error *err);
+
+/** Append a point as hj_point_label shows it, but with any number of axes. */
+void hj_error_append_point(hj_error *err, int dim, const double *x);
 
 /** The position of node i along an axis. */
 double hj_grid_node(const hj_grid *grid, int axis, size_t i);

@@ -67,7 +67,8 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
     return HJ_OK;
 }
 
-static const hj_basis_ops ops = {sizeof ops, true, open_basis, eval, node};
+static const hj_basis_ops ops = {
+    .size = sizeof ops, .splits = true, .open = open_basis, .eval = eval, .node = node};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("basis", "gauss"),

@@ -36,7 +36,8 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
     return HJ_OK;
 }
 
-static const hj_basis_ops ops = {sizeof ops, false, open_basis, eval, node};
+static const hj_basis_ops ops = {
+    .size = sizeof ops, .open = open_basis, .eval = eval, .node = node};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("basis", "multilinear"),
