@@ -43,11 +43,30 @@ static bool program_understands(const char *word, size_t length)
     return entry != NULL;
 }
 
-/* hj_object_create keeps the caller's descriptor, which may end before this member. */
-static const char *words_understood(const hj_plugin *plugin)
+const char *hj_words_understood(const hj_plugin *plugin)
 {
-    const size_t end = offsetof(hj_plugin, understands) + sizeof plugin->understands;
-    return plugin->size >= end ? plugin->understands : NULL;
+    return HJ_HAS_MEMBER(plugin, hj_plugin, understands) ? plugin->understands : NULL;
+}
+
+static hj_status check_word(const hj_plugin *plugin, const char *word, size_t length, hj_error *err)
+{
+    if (!plugin) {
+        if (program_understands(word, length)) return HJ_OK;
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "this program does not understand '%.*s': it has not called hj_allow with "
+                       "that word",
+                       (int)length, word);
+    }
+    const char *understood = hj_words_understood(plugin);
+    const size_t mark = strlen(HJ_PROBLEM_MARK);
+    if (strncmp(word, HJ_PROBLEM_MARK, mark) == 0) {
+        if (is_listed(understood, HJ_ANY_PROBLEM, strlen(HJ_ANY_PROBLEM))) return HJ_OK;
+        word += mark;
+        length -= mark;
+    }
+    if (is_listed(understood, word, length)) return HJ_OK;
+    return hj_fail(err, HJ_ERR_UNSUPPORTED, "%s.%s does not understand '%.*s'", plugin->kind,
+                   plugin->name, (int)length, word);
 }
 
 hj_status hj_gate(const hj_plugin *plugin, const char *words, hj_error *err)
@@ -55,14 +74,7 @@ hj_status hj_gate(const hj_plugin *plugin, const char *words, hj_error *err)
     const char *word = words ? words + strspn(words, " ") : "";
     while (*word) {
         const size_t length = strcspn(word, " ");
-        if (plugin && !is_listed(words_understood(plugin), word, length))
-            return hj_fail(err, HJ_ERR_UNSUPPORTED, "%s.%s does not understand '%.*s'",
-                           plugin->kind, plugin->name, (int)length, word);
-        if (!plugin && !program_understands(word, length))
-            return hj_fail(err, HJ_ERR_UNSUPPORTED,
-                           "this program does not understand '%.*s': it has not called hj_allow "
-                           "with that word",
-                           (int)length, word);
+        HJ_TRY(check_word(plugin, word, length, err));
         word += length + strspn(word + length, " ");
     }
     return HJ_OK;

@@ -18,6 +18,20 @@ int hj_word_position(const char *words, const char *word)
     return -1;
 }
 
+size_t hj_option_count(const hj_option *options)
+{
+    size_t count = 0;
+    while (options && options[count].name) count++;
+    return count;
+}
+
+const hj_value *hj_value_named(const hj_value *values, size_t count, const char *name)
+{
+    for (size_t i = count; i-- > 0;)
+        if (strcmp(values[i].name, name) == 0) return &values[i];
+    return NULL;
+}
+
 static size_t split(const char *text, hj_pool *pool, const char *words[MOST_WORDS])
 {
     size_t count = 0;

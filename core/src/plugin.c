@@ -15,6 +15,7 @@ enum { MOST_FOLDERS = 64, MOST_NAMES = 1024 };
 
 typedef struct loaded {
     hj_plugin plugin;
+    bool is_installed; /* it is from the folder of the library */
     struct loaded *next;
 } loaded;
 
@@ -138,14 +139,32 @@ static hj_status read_descriptor(const char *file, const char *kind, const char 
 
 static const hj_plugin *already_loaded(const char *kind, const char *name)
 {
-    for (const hj_plugin *type = hj_problem_types; type->name; type++)
-        if (strcmp(type->kind, kind) == 0 && strcmp(type->name, name) == 0) return type;
     pthread_mutex_lock(&lock);
     const loaded *node = registry;
     while (node && (strcmp(node->plugin.kind, kind) != 0 || strcmp(node->plugin.name, name) != 0))
         node = node->next;
     pthread_mutex_unlock(&lock);
     return node ? &node->plugin : NULL;
+}
+
+/* NULL if memory runs out. */
+static const hj_plugin *add_to_registry(loaded found)
+{
+    pthread_mutex_lock(&lock);
+    found.next = registry;
+    loaded *node = hj_pool_copy(&forever, &found, 1, sizeof *node);
+    if (node) registry = node;
+    pthread_mutex_unlock(&lock);
+    return node ? &node->plugin : NULL;
+}
+
+bool hj_plugin_is_installed(const hj_plugin *plugin)
+{
+    pthread_mutex_lock(&lock);
+    const loaded *node = registry;
+    while (node && &node->plugin != plugin) node = node->next;
+    pthread_mutex_unlock(&lock);
+    return node && node->is_installed;
 }
 
 static void refuse_duplicates(const folders *path, size_t first, const char *taken)
@@ -167,16 +186,11 @@ static hj_status load(const char *kind, const char *name, hj_pool *pool, const h
         char file[PATH_MAX];
         const int length = snprintf(file, sizeof file, "%s/%s.%s.so", path.paths[i], kind, name);
         if (length >= PATH_MAX || access(file, F_OK) != 0) continue;
-        hj_plugin plugin = {0};
-        HJ_TRY(read_descriptor(file, kind, name, &plugin, err));
+        loaded found = {.is_installed = strcmp(path.paths[i], installed) == 0};
+        HJ_TRY(read_descriptor(file, kind, name, &found.plugin, err));
         refuse_duplicates(&path, i + 1, file);
-        pthread_mutex_lock(&lock);
-        loaded *node = hj_pool_copy(&forever, &(loaded){plugin, registry}, 1, sizeof *node);
-        if (node) registry = node;
-        pthread_mutex_unlock(&lock);
-        if (!node) return hj_no_memory(err);
-        *out = &node->plugin;
-        return HJ_OK;
+        *out = add_to_registry(found);
+        return *out ? HJ_OK : hj_no_memory(err);
     }
     const char **names;
     size_t count;

@@ -2,12 +2,19 @@
 #include "internal.h"
 
 static hj_team_ops team;
-static int own_rank, rank_count = 1;
+static hj_object *team_object; /* kept for good */
+static int own_rank;
+static int rank_count = 1;
 static bool working_alone;
 
 const hj_team_ops *hj_team(void)
 {
     return &team;
+}
+
+const hj_plugin *hj_team_plugin(void)
+{
+    return team_object ? hj_object_plugin(team_object) : NULL;
 }
 
 hj_status hj_team_join(const hj_object *object, hj_error *err)
@@ -16,6 +23,7 @@ hj_status hj_team_join(const hj_object *object, hj_error *err)
     if (team.join) return hj_fail(err, HJ_ERR_ARG, "this process is in a team already");
     HJ_TRY(ops.join(hj_object_config(object), &own_rank, &rank_count, err));
     team = ops;
+    team_object = hj_object_retain((hj_object *)object);
     return HJ_OK;
 }
 

@@ -76,10 +76,21 @@ static hj_status run_writer(const hj_writer_ops *ops, const hj_object *writer,
     return status == HJ_OK ? hj_poll(NULL, 0, err) : status;
 }
 
+/* A format that can be read back also stores the fields that a field was made from. */
+static hj_status check_words(const hj_plugin *writer, const hj_writer_ops *ops,
+                             const hj_subject *subject, hj_error *err)
+{
+    if (subject->mesh) HJ_TRY(hj_gate(writer, hj_mesh_describe(subject->mesh)->words, err));
+    for (const hj_field *u = subject->field; u && ops->read; u = hj_field_describe(u)->source)
+        HJ_TRY(hj_gate(writer, hj_mesh_describe(hj_field_describe(u)->mesh)->words, err));
+    return HJ_OK;
+}
+
 static hj_status write_and_deliver(const hj_object *writer, const hj_subject *subject,
                                    const char *path, hj_error *err)
 {
     HJ_OPS(writer, writer, ops.write, err);
+    HJ_TRY(check_words(hj_object_plugin(writer), &ops, subject, err));
     if (ops.extensions && !subject->mesh && !(ops.read && subject->figures))
         return hj_fail(err, HJ_ERR_ARG, "there is nothing to write");
     const hj_label extension = extension_of(path);
@@ -121,6 +132,7 @@ static hj_status read_back(const char *path, hj_field **out, hj_record *figures,
     if (found == HJ_OK) HJ_TRY(hj_plugin_ops(plugin, "writer", NULL, &ops, sizeof ops, err));
     if (!ops.read) return hj_fail(err, HJ_ERR_ARG, "its extension is not that of a saved solution");
     HJ_TRY(ops.read(path, out, figures, err));
+    if (*out) HJ_TRY(hj_gate(NULL, hj_mesh_describe(hj_field_describe(*out)->mesh)->words, err));
     return hj_record_check(figures, err);
 }
 

@@ -5,7 +5,6 @@ local native = require "hjlab.native"
 local help = {}
 
 local WIDTH = 96
-local PROBLEMS = { "stationary", "evolution", "monge_ampere" }
 
 help.USAGE = [[
 usage: hjlab run SCENARIO [key=value ...] [options]   run a Lua scenario, with its parameters
@@ -81,10 +80,7 @@ end
 ---@return string
 local function describe(kind, name)
   local doc, options = native.describe(kind, name)
-  local is_top_level = kind == "problem" or kind == "function" and name == "grid"
-  local owner = is_top_level and "hj" or kind == "function" and 'hj["function"]'
-    or names.INTERNAL_KINDS[kind] and kind or "hj." .. kind
-  local lines = { ("%s.%s {...}"):format(owner, name) }
+  local lines = { names.constructor(kind, name) .. " {...}" }
   for paragraph in doc:gmatch "[^\n]+" do
     lines[#lines + 1] = wrap(" ", paragraph)
   end
@@ -99,12 +95,22 @@ local function describe(kind, name)
   return table.concat(lines, "\n")
 end
 
---- docs/options.md.
+--- The kinds of plugin, with the problems first, since a scenario begins with one.
+---@return string[]
+local function kinds()
+  local list = native.list()
+  table.sort(list, function(a, b)
+    return (a == "problem" and "" or a) < (b == "problem" and "" or b)
+  end)
+  return list
+end
+
+--- The text of docs/options.md.
 ---@return string
 local function reference()
   local parts = { "# Options\n\nThe options of every problem and plugin. This page is the output of `hjlab help all`." }
-  for _, kind in ipairs { "problem", table.unpack(native.list()) } do
-    for _, name in ipairs(kind == "problem" and PROBLEMS or native.list(kind)) do
+  for _, kind in ipairs(kinds()) do
+    for _, name in ipairs(native.list(kind)) do
       parts[#parts + 1] = ("## %s.%s\n\n```\n%s\n```"):format(kind, name, describe(kind, name))
     end
   end
@@ -121,14 +127,14 @@ function help.topic(topic)
   topic = topic:gsub("^hj%.", "")
   if topic == "problem" then
     local texts = {}
-    for k, name in ipairs(PROBLEMS) do
+    for k, name in ipairs(native.list(topic)) do
       texts[k] = describe(topic, name)
     end
     return table.concat(texts, "\n\n")
   end
   local known = {}
-  for _, kind in ipairs { "problem", table.unpack(native.list()) } do
-    for _, name in ipairs(kind == "problem" and PROBLEMS or native.list(kind)) do
+  for _, kind in ipairs(kinds()) do
+    for _, name in ipairs(native.list(kind)) do
       if topic == kind .. "." .. name or topic == name then
         return describe(kind, name)
       elseif topic == kind then

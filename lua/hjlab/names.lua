@@ -6,6 +6,20 @@ local names = {}
 --- The kinds of plugin that have no constructors, since no scenario has a use for their objects.
 names.INTERNAL_KINDS = { basis = true, team = true, writer = true }
 
+--- How a scenario names the constructor of a plugin. Some problems and data have the shorthand hj.NAME.
+---@param kind string
+---@param name string
+---@return string
+function names.constructor(kind, name)
+  local may_have_shorthand = kind == "problem" or kind == "function"
+  if may_have_shorthand and type(rawget(require "hjlab.api", name)) == "function" then
+    return "hj." .. name
+  elseif kind == "function" then
+    return 'hj["function"].' .. name
+  end
+  return ("%s%s.%s"):format(names.INTERNAL_KINDS[kind] and "" or "hj.", kind, name)
+end
+
 local own_folder = debug.getinfo(1, "S").source:match "^(.*/)"
 
 --- Whether a stack frame is the user's Lua code.

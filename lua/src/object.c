@@ -114,6 +114,17 @@ static void convert_table(conversion c, int index, int depth, hj_value *out)
     *out = (hj_value){out->name, HJ_VALUE_TABLE, .items = items, .count = (size_t)(named - items)};
 }
 
+/* Pushes the pool that holds the table. */
+static const hj_option *options_push(lua_State *L, const hj_plugin *plugin)
+{
+    const hj_option *options;
+    hj_error err;
+    const hj_status status = hj_plugin_options(plugin, pool_push(L), &options, &err);
+    if (status != HJ_OK) hj_error_prepend(&err, "%s.%s: ", plugin->kind, plugin->name);
+    raise_unless_ok(L, status, &err);
+    return options;
+}
+
 hj_object *object_push(lua_State *L, const hj_plugin *plugin, int index)
 {
     const int type = lua_type(L, index), result = lua_gettop(L) + 1;
@@ -123,7 +134,9 @@ hj_object *object_push(lua_State *L, const hj_plugin *plugin, int index)
     if (type > LUA_TNIL && type != LUA_TTABLE)
         raise_error(L, lua_pushfstring(L, "%s takes its options in braces, as a table; got a %s",
                                        name, lua_typename(L, type)));
-    const conversion c = {L, result + 1, pool_push(L), name, plugin->options};
+    const hj_option *options = options_push(L, plugin);
+    const conversion c = {
+        .L = L, .kept = result + 1, .pool = pool_push(L), .name = name, .option = options};
     hj_value settings = {0};
     if (type == LUA_TTABLE) convert_table(c, index, 0, &settings);
     hj_error err;
@@ -220,9 +233,10 @@ static int native_describe(lua_State *L)
     static const char *const types[] = {"boolean", "integer", "number", "choice", "string",
                                         "file",    "object",  "table",  "plugin"};
     const hj_plugin *plugin = plugin_check(L);
+    const hj_option *options = options_push(L, plugin);
     lua_pushstring(L, plugin->doc);
     lua_newtable(L);
-    for (const hj_option *option = plugin->options; option && option->name; option++) {
+    for (const hj_option *option = options; option->name; option++) {
         lua_newtable(L);
         set_string(L, "name", option->name);
         set_string(L, "type", option->type <= HJ_OPTION_PLUGIN ? types[option->type] : "?");
@@ -233,7 +247,7 @@ static int native_describe(lua_State *L)
         lua_setfield(L, -2, "depth");
         lua_pushboolean(L, option->required);
         lua_setfield(L, -2, "required");
-        lua_rawseti(L, -2, option - plugin->options + 1);
+        lua_rawseti(L, -2, option - options + 1);
     }
     return 2;
 }

@@ -113,7 +113,9 @@ static int native_solve(lua_State *L)
     if (depth == DEEPEST) raise_error(L, "too many solves are running within each other");
     audience user = {.L = L};
     hj_observer observer = read_observer(L, problem, &user);
-    if (problem->equation == HJ_EVOLUTION && depth == 0) plan_checkpoints(L, &observer, &user);
+    const bool has_time = hj_problem_is(problem, "evolution") ||
+                          (problem->equation == HJ_EXTENDED && problem->time > 0);
+    if (has_time && depth == 0) plan_checkpoints(L, &observer, &user);
     hj_record *stats = record_push(L);
     void **place = handle_push(L, &field_type);
 

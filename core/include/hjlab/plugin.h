@@ -66,6 +66,12 @@ HJ_API hj_status hj_plugin_find(const char *kind, const char *name, const hj_plu
 HJ_API hj_status hj_plugin_list(const char *kind, hj_pool *pool, const char ***names, size_t *count,
                                 hj_error *err);
 
+/** All the options of a plugin: its own, and then those of the problems that it extends, if any.
+ *  @param out  receives a table that ends with {0}, and lasts as long as the plugin and `pool` do
+ *  @return HJ_ERR_PLUGIN if a problem that it extends cannot be loaded */
+HJ_API hj_status hj_plugin_options(const hj_plugin *plugin, hj_pool *pool, const hj_option **out,
+                                   hj_error *err);
+
 /** The table of that name in a list (which may be NULL), or NULL. */
 HJ_API const void *hj_extension_find(const hj_extension *list, const char *name);
 

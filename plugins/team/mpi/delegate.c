@@ -86,15 +86,18 @@ static hj_status keep(void *user, hj_field *u, hj_record *state, hj_error *err)
 static hj_status lead(const hj_problem *problem, hj_mesh *mesh, const hj_object *method,
                       hj_field **out, hj_record *stats, hj_error *err)
 {
-    hj_problem own = *problem;
-    hj_observer relay;
-    if (problem->observer) {
-        relay = *problem->observer, own.observer = &relay;
-        relay.user = (void *)problem->observer, relay.receive = receive,
-        relay.keep = relay.keep ? keep : NULL;
-    }
+    const hj_observer *observer = problem->observer;
+    hj_status status;
     hj_team_alone(true);
-    const hj_status status = hj_solve(&own, mesh, method, out, stats, err);
+    if (observer) {
+        hj_observer relay = *observer;
+        relay.user = (void *)observer;
+        relay.receive = receive;
+        relay.keep = observer->keep ? keep : NULL;
+        status = hj_solve_observed(problem, mesh, method, &relay, out, stats, err);
+    } else {
+        status = hj_solve(problem, mesh, method, out, stats, err);
+    }
     hj_team_alone(false);
     return announce(status, &(event){RESULT}, err);
 }

@@ -189,4 +189,4 @@ static const hj_team_ops ops = {sizeof ops,  join,       leave,         end,
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("team", "mpi"), .doc = "the ranks of mpirun or srun; hjlab run joins them by itself",
-    .ops = &ops};
+    .ops = &ops, .understands = HJ_ANY_PROBLEM};
