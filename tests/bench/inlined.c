@@ -28,19 +28,13 @@ static hj_status rule(const dg_box *box, tile *t, hj_error *err)
     return HJ_OK;
 }
 
-static hj_status run(const evolution_config *config, const hj_problem *problem, hj_mesh *mesh,
-                     flux *f, hj_pool *pool, hj_field **out, hj_record *stats, hj_error *err)
-{
-    return dg_box_solve(rule, NULL, config, problem, mesh, f, pool, out, stats, err);
-}
-
 /* inlined.solve(problem, mesh, method): the seconds that it takes, and the error at the nodes. */
 static int solve(lua_State *L)
 {
     const hj_problem *problem =
         hj_object_config(*(hj_object **)luaL_checkudata(L, 1, "hjlab.object"));
     hj_mesh *mesh = *(hj_mesh **)luaL_checkudata(L, 2, "hjlab.mesh");
-    const evolution_config *config =
+    const dg_config *config =
         hj_object_config(*(hj_object **)luaL_checkudata(L, 3, "hjlab.object"));
     hj_error err;
     hj_field *u = NULL;
@@ -48,7 +42,7 @@ static int solve(lua_State *L)
     const double start = hj_seconds();
     hj_record *stats = NULL;
     hj_status status = hj_record_create(&stats, &err);
-    if (status == HJ_OK) status = evolution_run(run, config, problem, mesh, &u, stats, &err);
+    if (status == HJ_OK) status = dg_box_solve(rule, NULL, config, problem, mesh, &u, stats, &err);
     lua_pushnumber(L, hj_seconds() - start);
     hj_record_release(stats);
     if (status == HJ_OK) status = hj_field_error(u, "nodal", problem->exact, &error, &err);

@@ -94,6 +94,7 @@ typedef struct {
      *      H((p- + p+) / 2) - the sum over the axes of max(high, -low) (p+ - p-) / 2. */
     double *value;
     double *const *work; /**< dim + 2 arrays for the plugin's own use */
+    unsigned traits; /**< of H, as HJ_TRAITS has them; also those that the driver found by trial */
 } hj_flux_batch;
 
 /** Plugins of kind "flux": numerical Hamiltonians. A flux must equal H where p- = p+, fall as p+

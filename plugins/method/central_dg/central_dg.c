@@ -87,7 +87,7 @@ static void gather(job *j, int which, size_t lane)
     const size_t n = other->basis.n, along = j->c->values.rows,
                  cell[3] = {j->columns[lane], j->row};
     const double *own =
-        j->c->state + (which ? slab_size(&j->c->boxes[0].part) : 0) + cell_offset(j->box, cell);
+        j->c->state + (which ? slab_size(&j->c->boxes[0].slab) : 0) + cell_offset(j->box, cell);
     for (size_t node = 0; node < other->nodes; node++)
         j->own[node * SIMD_LANES + lane] = own[node * j->box->pitch];
     for (size_t corner = 0; corner < 1U << other->dim; corner++) {
@@ -95,7 +95,7 @@ static void gather(job *j, int which, size_t lane)
         for (int d = 0; d < other->dim && d < 2; d++)
             beside[d] = (cell[d] + (corner >> d & 1) + other->axes[d].cells - (size_t)which) %
                         other->axes[d].cells;
-        const double *in = j->c->state + (which ? 0 : slab_size(&j->c->boxes[0].part)) +
+        const double *in = j->c->state + (which ? 0 : slab_size(&j->c->boxes[0].slab)) +
                            cell_offset(other, beside);
         for (size_t b = 0; b < other->lines; b++)
             for (size_t a = 0; a < n; a++, in += other->pitch)
@@ -248,7 +248,7 @@ static hj_status initialise(void *state, hj_object *data, double *values, hj_err
 {
     central *c = state;
     HJ_TRY(dg_box_initialise(&c->boxes[0], data, values, err));
-    return dg_box_initialise(&c->boxes[1], data, values + slab_size(&c->boxes[0].part), err);
+    return dg_box_initialise(&c->boxes[1], data, values + slab_size(&c->boxes[0].slab), err);
 }
 
 static hj_status apply(void *state, const stage *whole, observations *seen, hj_error *err)
@@ -260,12 +260,12 @@ static hj_status apply(void *state, const stage *whole, observations *seen, hj_e
         c->relaxation += (double)c->boxes[0].basis.n * c->boxes[0].flux->seen.speeds[d] *
                          c->boxes[0].axes[d].rates[0];
     stage part = *whole;
-    part.end = c->boxes[0].part.layers;
-    HJ_TRY(dg_box_scheme(&c->boxes[0]).apply(&c->boxes[0], &part, seen, err));
-    part.from += slab_size(&c->boxes[0].part), part.to += slab_size(&c->boxes[0].part);
-    part.end = c->boxes[1].part.layers;
-    for (int k = 0; k < part.extra_count; k++) part.extras[k] += slab_size(&c->boxes[0].part);
-    HJ_TRY(dg_box_scheme(&c->boxes[1]).apply(&c->boxes[1], &part, seen, err));
+    part.end = c->boxes[0].slab.layers;
+    HJ_TRY(dg_box_apply(&c->boxes[0], &part, seen, err));
+    part.from += slab_size(&c->boxes[0].slab), part.to += slab_size(&c->boxes[0].slab);
+    part.end = c->boxes[1].slab.layers;
+    for (int k = 0; k < part.extra_count; k++) part.extras[k] += slab_size(&c->boxes[0].slab);
+    HJ_TRY(dg_box_apply(&c->boxes[1], &part, seen, err));
     seen->frequency = fmax(seen->frequency, c->relaxation / (double)c->boxes[0].basis.n);
     return HJ_OK;
 }
@@ -273,52 +273,95 @@ static hj_status apply(void *state, const stage *whole, observations *seen, hj_e
 static void position(void *state, size_t index, double *x)
 {
     central *c = state;
-    const int which = index >= slab_size(&c->boxes[0].part);
-    dg_box_scheme(&c->boxes[which])
-        .position(&c->boxes[which], index - (which ? slab_size(&c->boxes[0].part) : 0), x);
+    const int which = index >= slab_size(&c->boxes[0].slab);
+    dg_box_position(&c->boxes[which], index - (which ? slab_size(&c->boxes[0].slab) : 0), x);
 }
 
 static hj_status accepts(const void *config, const hj_problem *problem, const hj_mesh *mesh,
                          hj_error *err)
 {
     (void)config;
-    return evolution_accepts_box(problem, mesh, 2, true, err);
+    return hj_evolution_accepts_box(problem, mesh, 2, true, err);
 }
 
-static hj_status run(const evolution_config *config, const hj_problem *problem, hj_mesh *mesh,
-                     flux *f, hj_pool *pool, hj_field **out, hj_record *stats, hj_error *err)
+static size_t cell_count(const dg_box *box)
 {
-    HJ_TRY(dg_box_require(config, mesh, 2, err));
-    central *c = hj_pool_take(pool, 1, sizeof *c);
+    return box->slab.layers * cells_per_layer(box);
+}
+
+static void locate(void *state, size_t cell, cell_place *out)
+{
+    central *c = state;
+    const size_t unshifted = cell_count(&c->boxes[0]);
+    if (cell < unshifted) {
+        dg_box_locate(&c->boxes[0], cell, out);
+        return;
+    }
+    const size_t offset = slab_size(&c->boxes[0].slab);
+    dg_box_locate(&c->boxes[1], cell - unshifted, out);
+    out->first += offset;
+    for (int face = 0; face < 2 * c->boxes[1].dim; face++) out->beyond[face] += offset;
+}
+
+static void renew_ghosts(void *state, double *values)
+{
+    central *c = state;
+    dg_box_renew_ghosts(&c->boxes[0], values);
+    dg_box_renew_ghosts(&c->boxes[1], values + slab_size(&c->boxes[0].slab));
+}
+
+/* The scheme of the first box, with the second as hidden values at the end of its state. The first
+ * box begins the struct `central`, so both kinds of function can take the same state. */
+static scheme both_boxes(central *c, hj_pool *pool)
+{
+    dg_box *own = &c->boxes[0];
+    dg_box *shifted = &c->boxes[1];
+    scheme s = dg_box_scheme(own);
+    s.hidden = slab_size(&shifted->slab);
+    s.layer_coefficients = s.dofs;
+    s.slab = slab_whole(slab_size(&own->slab) + s.hidden);
+    s.dofs += cell_count(shifted) * shifted->nodes;
+    s.initialise = initialise;
+    s.apply = apply;
+    s.position = position;
+    s.cells.count += cell_count(shifted);
+    s.cells.locate = locate;
+    s.cells.renew_copies = renew_ghosts;
+
+    s.flag_count += shifted->flag_count;
+    s.flags = hj_pool_take(pool, 2 * s.flag_count, sizeof *s.flags);
+    own->flags = s.flags;
+    shifted->flags = s.flags ? s.flags + own->flag_count : NULL;
+    own->flag_count = shifted->flag_count = s.flag_count;
+    return s;
+}
+
+static hj_status run(evolution *task, const dg_config *config, hj_mesh *mesh, hj_field **out,
+                     hj_record *stats, hj_error *err)
+{
+    HJ_TRY(dg_box_require(task, config, mesh, 2, err));
+    central *c = hj_pool_take(&task->pool, 1, sizeof *c);
     if (!c) return hj_no_memory(err);
-    inflow data;
-    hj_status status = inflow_open(&data, problem, mesh, pool, err);
-    for (int k = 0; k < 2 && status == HJ_OK; k++) {
-        status = dg_box_open(&c->boxes[k], config, mesh, f, &data, problem->time, k, pool, err);
+    for (int k = 0; k < 2; k++) {
+        HJ_TRY(dg_box_open(&c->boxes[k], task, config, mesh, k == 1, err));
         c->roles[k] = (role){c, k};
-        c->boxes[k].rule = rule, c->boxes[k].extra = &c->roles[k];
+        c->boxes[k].rule = rule;
+        c->boxes[k].extra = &c->roles[k];
     }
-    if (status == HJ_OK) {
-        make_matrices(c);
-        scheme s = dg_box_scheme(&c->boxes[0]); /* whose state, the first box, is also the whole */
-        s.hidden = slab_size(&c->boxes[1].part), s.layer_coefficients = s.dofs;
-        s.part = slab_whole(slab_size(&s.part) + s.hidden);
-        s.dofs += dg_box_scheme(&c->boxes[1]).dofs;
-        s.flag_count += c->boxes[1].flag_count;
-        c->boxes[0].flags = s.flags = hj_pool_take(pool, 2 * s.flag_count, sizeof *s.flags);
-        c->boxes[1].flags = s.flags ? s.flags + c->boxes[0].flag_count : NULL;
-        c->boxes[0].flag_count = c->boxes[1].flag_count = s.flag_count;
-        s.initialise = initialise, s.apply = apply, s.position = position;
-        status = s.flags ? evolve(&s, config, problem, mesh, out, stats, err) : hj_no_memory(err);
-    }
-    inflow_close(&data);
-    return status;
+    make_matrices(c);
+    const scheme s = both_boxes(c, &task->pool);
+    return s.flags ? evolve(task, &s, out, stats, err) : hj_no_memory(err);
 }
 
-static hj_status solve(const void *config, const hj_problem *problem, hj_mesh *mesh, hj_field **out,
-                       hj_record *stats, hj_error *err)
+static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
+                       hj_field **out, hj_record *stats, hj_error *err)
 {
-    return evolution_run(run, config, problem, mesh, out, stats, err);
+    const dg_config *config = options_given;
+    evolution task;
+    hj_status status = evolution_open(&task, &config->evolution, problem, mesh, err);
+    if (status == HJ_OK) status = run(&task, config, mesh, out, stats, err);
+    evolution_close(&task);
+    return status;
 }
 
 static const hj_method_ops ops = {sizeof ops, accepts, solve};
@@ -326,5 +369,5 @@ static const hj_method_ops ops = {sizeof ops, accepts, solve};
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("method", "central_dg"),
                                    .doc = "central discontinuous Galerkin on two overlapping "
                                           "meshes, for evolutions on intervals and rectangles",
-                                   .options = options, .config_size = sizeof(evolution_config),
+                                   .options = options, .config_size = sizeof(dg_config),
                                    .ops = &ops};

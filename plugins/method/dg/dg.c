@@ -156,22 +156,17 @@ static hj_status accepts(const void *config, const hj_problem *problem, const hj
                          hj_error *err)
 {
     (void)config;
-    return evolution_accepts_box(problem, mesh, 2, true, err);
+    return hj_evolution_accepts_box(problem, mesh, 2, true, err);
 }
 
-static hj_status run(const evolution_config *config, const hj_problem *problem, hj_mesh *mesh,
-                     flux *f, hj_pool *pool, hj_field **out, hj_record *stats, hj_error *err)
+static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
+                       hj_field **out, hj_record *stats, hj_error *err)
 {
+    const dg_config *config = options_given;
     const basis b = basis_make((size_t)config->degree + 1);
     reconstruction w;
     reconstruct(&b, &w);
-    return dg_box_solve(rule, &w, config, problem, mesh, f, pool, out, stats, err);
-}
-
-static hj_status solve(const void *config, const hj_problem *problem, hj_mesh *mesh, hj_field **out,
-                       hj_record *stats, hj_error *err)
-{
-    return evolution_run(run, config, problem, mesh, out, stats, err);
+    return dg_box_solve(rule, &w, config, problem, mesh, out, stats, err);
 }
 
 static const hj_method_ops ops = {sizeof ops, accepts, solve};
@@ -179,5 +174,5 @@ static const hj_method_ops ops = {sizeof ops, accepts, solve};
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("method", "dg"),
                                    .doc = "the discontinuous Galerkin scheme of Cheng and Shu for "
                                           "evolutions, on intervals and rectangles",
-                                   .options = options, .config_size = sizeof(evolution_config),
+                                   .options = options, .config_size = sizeof(dg_config),
                                    .ops = &ops};

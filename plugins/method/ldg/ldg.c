@@ -7,10 +7,10 @@ static const hj_option options[] = {DG_OPTIONS("[0, 7]"), {0}};
 static hj_status accepts(const void *options_given, const hj_problem *problem, const hj_mesh *mesh,
                          hj_error *err)
 {
-    const evolution_config *config = options_given;
+    const dg_config *config = options_given;
     const hj_mesh_info *info = hj_mesh_describe(mesh);
     if (info->grid || problem->equation != HJ_EVOLUTION)
-        return evolution_accepts_box(problem, mesh, 3, false, err);
+        return hj_evolution_accepts_box(problem, mesh, 3, false, err);
     if (info->dim != 2 || info->cells->hanging_count)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
                        "it needs an interval, a box, or conforming cells in two dimensions");
@@ -22,18 +22,13 @@ static hj_status accepts(const void *options_given, const hj_problem *problem, c
                : HJ_OK;
 }
 
-static hj_status run(const evolution_config *config, const hj_problem *problem, hj_mesh *mesh,
-                     flux *f, hj_pool *pool, hj_field **out, hj_record *stats, hj_error *err)
+static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
+                       hj_field **out, hj_record *stats, hj_error *err)
 {
+    const dg_config *config = options_given;
     if (!hj_mesh_describe(mesh)->grid)
-        return solve_on_triangles(config, problem, mesh, f, pool, out, stats, err);
-    return dg_box_solve(ldg_rule, NULL, config, problem, mesh, f, pool, out, stats, err);
-}
-
-static hj_status solve(const void *config, const hj_problem *problem, hj_mesh *mesh, hj_field **out,
-                       hj_record *stats, hj_error *err)
-{
-    return evolution_run(run, config, problem, mesh, out, stats, err);
+        return solve_on_triangles(config, problem, mesh, out, stats, err);
+    return dg_box_solve(ldg_rule, NULL, config, problem, mesh, out, stats, err);
 }
 
 static bool splits(const void *config, const hj_mesh *mesh)
@@ -52,6 +47,6 @@ const hj_plugin hj_plugin_entry = {HJ_PLUGIN("method", "ldg"),
                                    .doc = "local discontinuous Galerkin for evolutions, on "
                                           "triangles and on boxes in 1 to 3 dimensions",
                                    .options = options,
-                                   .config_size = sizeof(evolution_config),
+                                   .config_size = sizeof(dg_config),
                                    .ops = &ops,
                                    .extensions = extensions};

@@ -9,6 +9,7 @@
  * velocities q = dH/dp. At a boundary without data a node is not surrounded; the same formula then
  * continues u linearly. Where that would pass a barrier, the node gets an image beyond the
  * boundary, which holds the barrier's value. */
+#include "evolution/extrema.h"
 #include "triangles.h"
 
 #include <math.h>
@@ -75,12 +76,13 @@ static hj_status view_node(const triangles *s, size_t cell, size_t node, const s
 {
     const size_t number = cell * s->reference.width + node;
     star *around = s->stars ? &s->stars[number] : &v->room;
-    if (!s->stars || around->count == 0) star_make(s, cell, node, s->config->walls, around);
+    if (!s->stars || around->count == 0)
+        star_make(s, cell, node, s->config->evolution.walls, around);
     v->around = around;
     v->u = now->from[number];
     triangles_point(s, cell, s->reference.nodes[node], v->x);
     HJ_TRY(take_differences(s, cell, now, NULL, v, seen, err));
-    if (s->config->walls || !meets_barrier(s, cell, node, v)) return HJ_OK;
+    if (s->config->evolution.walls || !meets_barrier(s, cell, node, v)) return HJ_OK;
     const double slope[2] = {v->p[0], v->p[1]};
     star_make(s, cell, node, true, &v->room);
     v->around = &v->room;
@@ -109,8 +111,8 @@ static void describe_node(const observations *seen, node_view *v, size_t i, flux
 }
 
 /* The viscosity would wear down a node that is below or above all its neighbours. */
-static hj_status keep_extremum(const flux *f, const node_view *v, size_t i, const flux_batch *b,
-                               hj_error *err)
+static hj_status keep_node_extremum(const flux *f, const node_view *v, size_t i,
+                                    const flux_batch *b, hj_error *err)
 {
     const double steepest = greater(v->spread.greatest, -v->spread.least);
     const double contrary = lesser(v->spread.greatest, -v->spread.least);
@@ -124,13 +126,15 @@ static hj_status keep_extremum(const flux *f, const node_view *v, size_t i, cons
         minus[d] = lesser(b->minus[d][i], 0);
         plus[d] = greater(b->plus[d][i], 0);
     }
-    const flux_batch with_zero = {.t = b->t,
-                                  .x = {x, x + 1},
-                                  .u = &u,
-                                  .minus = {minus, minus + 1},
-                                  .plus = {plus, plus + 1},
-                                  .value = &b->value[i]};
-    return flux_keep_extremum(f, &with_zero, 0, share, err);
+    const hj_flux_batch with_zero = {.dim = 2,
+                                     .t = b->t,
+                                     .h = f->h,
+                                     .x = (const double *[]){x, x + 1},
+                                     .u = &u,
+                                     .minus = (const double *[]){minus, minus + 1},
+                                     .plus = (const double *[]){plus, plus + 1},
+                                     .value = &b->value[i]};
+    return keep_extremum(&with_zero, 0, share, err);
 }
 
 hj_status monotone_rates(const triangles *s, size_t cell, const stage *now, flux_batch *b,
@@ -158,7 +162,7 @@ hj_status monotone_rates(const triangles *s, size_t cell, const stage *now, flux
             total += l->weight;
         }
         b->value[i] -= kappa * v->viscosity;
-        HJ_TRY(keep_extremum(s->flux, v, i, b, err));
+        HJ_TRY(keep_node_extremum(s->flux, v, i, b, err));
         const double frequency = kappa * total;
         out->falls[i] = b->value[i];
         out->allowed[i] = (interval){b->value[i] - frequency * v->spread.greatest,

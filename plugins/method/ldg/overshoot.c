@@ -93,7 +93,8 @@ static interval sampled_range(const reference *r, const double *values)
     return taken;
 }
 
-hj_status triangles_limit(void *state, const double *values, double *coefficients, hj_error *err)
+hj_status triangles_remove_overshoots(void *state, const double *values, double *coefficients,
+                                      hj_error *err)
 {
     const triangles *s = state;
     const size_t width = s->reference.width;

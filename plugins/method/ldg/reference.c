@@ -48,6 +48,9 @@ hj_status reference_make(reference *r, int degree, bool closely, hj_pool *pool, 
     for (size_t i = 0; i < e.width; i++)
         for (int m = 0; m < 3; m++) r->nodes[i][m] = (e.indices[i][m] + 1.0 / 3) / (degree + 1);
     sample(&e, rule.points, rule.count, &r->values, r->slopes);
+    for (size_t q = 0; q < rule.count; q++)
+        for (size_t i = 0; i < e.width; i++)
+            r->mean_weights[i] += rule.weights[q] * r->values.at[q][i];
     r->project = lift(r, rule.weights, &r->values, rule.weights);
     for (int edge = 0; edge < 3; edge++) {
         double points[MOST_POINTS][3] = {{0}}, weights[MOST_POINTS];

@@ -178,7 +178,8 @@ static double observe_cell(const triangles *s, const worker *w, size_t lane, con
         seen->highest[d] = greater(seen->highest[d], slope / (2 * count));
         seen->lowest[d] = -greater(-seen->lowest[d], -slope / (2 * count));
         seen->speeds[d] = greater(seen->speeds[d], speeds[d]);
-        if (s->flux->kind == GLOBAL) speeds[d] = fmax(speeds[d], s->flux->seen.speeds[d]);
+        if (s->flux->ops.region == HJ_OVER_DOMAIN)
+            speeds[d] = fmax(speeds[d], s->flux->seen.speeds[d]);
     }
     bool enters = false;
     for (const beyond *edge = s->edges[cell]; edge < s->edges[cell] + 3; edge++) {
@@ -186,7 +187,8 @@ static double observe_cell(const triangles *s, const worker *w, size_t lane, con
             edge->length * (speeds[0] * fabs(edge->normal[0]) + speeds[1] * fabs(edge->normal[1]));
         const double outward = velocity[0] * edge->normal[0] + velocity[1] * edge->normal[1];
         if (edge->cell != HJ_NONE || edge->data) continue;
-        const double inward = s->config->walls ? fastest_inwards(edge, b, first, step) : -outward;
+        const double inward =
+            s->config->evolution.walls ? fastest_inwards(edge, b, first, step) : -outward;
         enters = enters || inward > 0.02 * (speeds[0] + speeds[1]);
     }
     seen->enters |= s->entering[s->info->cell_count + cell] = enters;
@@ -196,9 +198,7 @@ static double observe_cell(const triangles *s, const worker *w, size_t lane, con
 static hj_status finish_cell(const triangles *s, worker *w, size_t lane, const stage *now,
                              observations *seen, hj_error *err)
 {
-    static const double euler_steps[STEPPERS] = {6, 1, 1.1}; /* that one step of each may span */
     const size_t width = s->reference.width, cell = w->first + lane;
-    const int stepper = s->config->stepper;
     const double theta = theta_of(s, w, lane);
     if (now->measure)
         seen->error =
@@ -215,8 +215,7 @@ static hj_status finish_cell(const triangles *s, worker *w, size_t lane, const s
     monotone_cell monotone;
     monotone.frequency = 0;
     if (limited) HJ_TRY(monotone_rates(s, cell, now, &w->nodes, &monotone, seen, err));
-    const double frequency =
-        monotone.frequency * dg_limits(s->config->degree)[stepper] / euler_steps[stepper];
+    const double frequency = monotone.frequency * s->limit / s->monotone_limit;
     const double own = all_monotone ? observe_cell(s, w, lane, &w->nodes, 0, 1, seen)
                                     : observe_cell(s, w, lane, &w->batch, lane, w->width, seen);
     seen->frequency = greater(seen->frequency, all_monotone ? frequency : greater(own, frequency));
@@ -291,15 +290,28 @@ static void position(void *state, size_t index, double *x)
                     x);
 }
 
-static hj_status open_triangles(triangles *s, const inflow *data, hj_pool *pool, hj_error *err)
+static void locate(void *state, size_t cell, cell_place *out)
 {
+    const triangles *s = state;
+    const size_t width = s->reference.width;
+    *out = (cell_place){.first = cell * width, .stride = 1};
+    for (int e = 0; e < 3; e++) {
+        const hj_id other = s->edges[cell][e].cell;
+        out->beyond[e] = other == HJ_NONE ? out->first : other * width;
+    }
+}
+
+static hj_status open_triangles(triangles *s, evolution *job, hj_error *err)
+{
+    hj_pool *pool = &job->pool;
     HJ_TRY(reference_make(&s->reference, s->config->degree, s->config->quadrature, pool, err));
     const size_t dofs = s->info->cell_count * s->reference.width;
-    HJ_TRY(hj_memory_require(8.0 * (STATES + 1) * (double)dofs + 300 * (double)s->info->cell_count,
+    HJ_TRY(hj_memory_require(evolution_bytes_per_value(job) * (double)dofs +
+                                 300 * (double)s->info->cell_count,
                              "this degree on this mesh", err));
-    HJ_TRY(triangles_connect(s, data, pool, err));
+    HJ_TRY(triangles_connect(s, &job->inflow, pool, err));
     if (dofs <= MOST_STARS_KEPT) s->stars = hj_pool_take(pool, dofs, sizeof *s->stars);
-    s->worker_count = worker_count(s->flux, data, 8 * dofs);
+    s->worker_count = worker_count(job, 8 * dofs);
     s->workers = hj_pool_take(pool, (size_t)s->worker_count, sizeof *s->workers);
     for (int k = 0; s->workers && k < s->worker_count; k++) {
         s->workers[k].batch = flux_batch_take(pool, 2, (size_t)MOST_QUADRATURE * LANES);
@@ -308,36 +320,59 @@ static hj_status open_triangles(triangles *s, const inflow *data, hj_pool *pool,
     return pool->failed ? hj_no_memory(err) : HJ_OK;
 }
 
-hj_status solve_on_triangles(const evolution_config *config, const hj_problem *problem,
-                             hj_mesh *mesh, flux *f, hj_pool *pool, hj_field **out,
-                             hj_record *stats, hj_error *err)
+static scheme scheme_of(triangles *s, const stepper *in_time)
 {
-    triangles *s = hj_pool_take(pool, 1, sizeof *s);
+    scheme elements = dg_scheme(s->config, in_time);
+    elements.state = s;
+    elements.dofs = s->info->cell_count * s->reference.width;
+    elements.slab = slab_whole(elements.dofs);
+    elements.initialise = initialise;
+    elements.apply = apply;
+    elements.position = position;
+    elements.cells = (cell_layout){.count = s->info->cell_count,
+                                   .nodes = s->reference.width,
+                                   .face_count = 3,
+                                   .weights = s->reference.mean_weights,
+                                   .locate = locate};
+    elements.flags = s->entering;
+    elements.flag_count = s->info->cell_count;
+    elements.field = (hj_field_info){.size = sizeof elements.field,
+                                     .mesh = s->mesh,
+                                     .degree = elements.degree,
+                                     .basis = "centroids"};
+    elements.layer_coefficients = elements.dofs;
+    if (s->config->cure && elements.degree > 0)
+        elements.remove_overshoots = triangles_remove_overshoots;
+    return elements;
+}
+
+static hj_status run(evolution *job, const dg_config *config, hj_mesh *cut, hj_field **out,
+                     hj_record *stats, hj_error *err)
+{
+    static const scheme_stability monotone = {.name = "monotone", .order = 1, .limit = 1};
+    triangles *s = hj_pool_take(&job->pool, 1, sizeof *s);
     if (!s) return hj_no_memory(err);
-    HJ_TRY(simplices_from(mesh, false, &s->mesh, err));
-    s->config = config, s->info = hj_mesh_describe(s->mesh), s->flux = f, s->end = problem->time;
-    inflow data;
-    hj_status status = inflow_open(&data, problem, mesh, pool, err);
-    if (status == HJ_OK) status = open_triangles(s, &data, pool, err);
-    const size_t dofs = s->info->cell_count * s->reference.width;
-    const scheme elements = {
-        .state = s,
-        .flux = f,
-        .data = &data,
-        .part = slab_whole(dofs),
-        .dofs = dofs,
-        .order = config->degree + 1,
-        .limits = dg_limits(config->degree),
-        .initialise = initialise,
-        .apply = apply,
-        .position = position,
-        .flags = s->entering,
-        .flag_count = s->info->cell_count,
-        .field = {sizeof(hj_field_info), s->mesh, config->degree, .basis = "centroids"},
-        .layer_coefficients = dofs,
-        .limit = config->cure && config->degree > 0 ? triangles_limit : NULL};
-    if (status == HJ_OK) status = evolve(&elements, config, problem, s->mesh, out, stats, err);
-    inflow_close(&data);
-    hj_mesh_release(s->mesh);
+    s->config = config;
+    s->mesh = cut;
+    s->info = hj_mesh_describe(cut);
+    s->flux = &job->flux;
+    s->end = job->problem->time;
+    HJ_TRY(open_triangles(s, job, err));
+    const scheme elements = scheme_of(s, &job->stepper);
+    s->limit = elements.limit;
+    s->monotone_limit = stepper_limit(&job->stepper, monotone);
+    return evolve(job, &elements, out, stats, err);
+}
+
+hj_status solve_on_triangles(const dg_config *config, const hj_problem *problem, hj_mesh *mesh,
+                             hj_field **out, hj_record *stats, hj_error *err)
+{
+    evolution job;
+    hj_mesh *cut = NULL;
+    hj_status status = evolution_open(&job, &config->evolution, problem, mesh, err);
+    if (status == HJ_OK) status = simplices_from(mesh, false, &cut, err);
+    if (status == HJ_OK) status = run(&job, config, cut, out, stats, err);
+    evolution_close(&job);
+    hj_mesh_release(cut);
     return status;
 }

@@ -4,11 +4,14 @@
 
 #include "dg/basis.h"
 #include "dg/centroids.h"
+#include "dg/dg_options.h"
+#include "evolution/sides.h"
 #include "evolution/workers.h"
 
 enum { MOST_LINKS = 12, IMAGE = -1 };
 
-evolution_solver solve_on_triangles;
+hj_status solve_on_triangles(const dg_config *config, const hj_problem *problem, hj_mesh *mesh,
+                             hj_field **out, hj_record *stats, hj_error *err);
 
 /** The nodes are spread evenly over the whole mesh, none twice, which the monotone scheme needs.
  *  Edge e is opposite corner e, and runs from corner e + 1 to corner e + 2. */
@@ -16,6 +19,7 @@ typedef struct {
     element element;
     size_t width, edge_points;
     double nodes[TRIANGLE_NODES][3];
+    double mean_weights[TRIANGLE_NODES]; /**< of the nodes, in the mean of a cell */
     double edge_shares[MOST_POINTS];
     double (*points)[3]; /**< of quadrature */
     matrix values, slopes[2],
@@ -49,11 +53,12 @@ typedef struct {
 } star;
 
 typedef struct {
-    const evolution_config *config;
+    const dg_config *config;
     hj_mesh *mesh;
     const hj_mesh_info *info;
     flux *flux;
     double end;
+    double limit, monotone_limit; /**< the stable steps of the two schemes, times the frequency */
     reference reference;
     simplex *cells;
     beyond (*edges)[3];
@@ -92,7 +97,8 @@ typedef struct {
 hj_status monotone_rates(const triangles *s, size_t cell, const stage *now, flux_batch *b,
                          monotone_cell *out, observations *seen, hj_error *err);
 
-/** The `limit` of a scheme. */
-hj_status triangles_limit(void *state, const double *values, double *coefficients, hj_error *err);
+/** The `remove_overshoots` of a scheme. */
+hj_status triangles_remove_overshoots(void *state, const double *values, double *coefficients,
+                                      hj_error *err);
 
 #endif

@@ -172,7 +172,7 @@ static void pad_rows(const weno *s, worker *w, const double *values)
     const border sides[2] = {border_at(s, 0, 0, w->node), border_at(s, 0, 1, w->node)};
     double beyond[2][WIDE_REACH] = {{0, 0, 0, NAN, NAN, NAN}, {0, 0, 0, NAN, NAN, NAN}};
     for (size_t r = 0; r < w->rows; r++) {
-        const double *row = values + (w->node - s->part.origin - first + r * size);
+        const double *row = values + (w->node - s->slab.origin - first + r * size);
         double *line = w->lines + r * (count + 2 * reach) + reach;
         memcpy(line, row + first, count * sizeof *row);
         for (int end = 0; end < 2; end++) {
@@ -196,7 +196,7 @@ static void slopes_along_x(const weno *s, worker *w, const double *values)
     const bool inside = w->index[0] >= reach && w->index[0] + w->width + reach <= s->grid.sizes[0];
     if (!inside) pad_rows(s, w, values);
     for (size_t r = 0; r < w->rows; r++) {
-        const double *rows[2 * WIDE_REACH] = {inside ? values + (w->node - s->part.origin - reach)
+        const double *rows[2 * WIDE_REACH] = {inside ? values + (w->node - s->slab.origin - reach)
                                                      : w->lines + r * (w->width + 2 * reach)};
         for (size_t k = 1; k < 2 * reach; k++) rows[k] = rows[0] + k;
         double *plus = w->batch.plus[0] + r * w->width - 1;
@@ -212,9 +212,9 @@ static void rows_across(const weno *s, worker *w, int axis, const double *values
                         size_t index, size_t face, size_t count, const double **rows)
 {
     const size_t size = s->grid.sizes[axis], stride = s->grid.strides[axis], reach = s->reach;
-    const size_t base = node - index * stride - s->part.origin;
+    const size_t base = node - index * stride - s->slab.origin;
     const bool periodic = s->grid.periodic[axis],
-               in_halo = periodic && s->part.halo && axis == s->grid.dim - 1;
+               in_halo = periodic && s->slab.halo && axis == s->grid.dim - 1;
     for (int end = 0; end < 2 && !periodic; end++) {
         if (end ? face + reach <= size : face >= reach) continue;
         const border side = border_at(s, axis, end, node);

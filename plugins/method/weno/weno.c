@@ -3,21 +3,31 @@
 #include <math.h>
 #include <string.h>
 
+typedef struct {
+    hj_evolution_config evolution;
+    int order;
+} weno_config;
+
 static const hj_option options[] = {
-    EVOLUTION_OPTION(order, HJ_OPTION_INT,
-                     "5; or 11, which is WENO of order 5 only at kinks and next to the sides",
-                     .preset = "5"),
-    EVOLUTION_OPTIONS("node"),
+    {.name = "order",
+     .type = HJ_OPTION_INT,
+     .offset = offsetof(weno_config, order),
+     .preset = "5",
+     .doc = "5; or 11, which is WENO of order 5 only at kinks and next to the sides"},
+    HJ_EVOLUTION_OPTIONS,
     {0}};
 
 static hj_status prepare(void *config, hj_pool *pool, hj_error *err)
 {
     (void)pool;
-    const int order = ((const evolution_config *)config)->order;
+    const int order = ((const weno_config *)config)->order;
     return order == 5 || order == 11
                ? HJ_OK
                : hj_fail(err, HJ_ERR_ARG, "order must be 5 or 11, got %d", order);
 }
+
+/* The longest stable step of ssprk3 times the frequency, as measured, for both orders. */
+static const double SSPRK3_LIMIT = 0.85;
 
 /* Boundary data pulls on the outer slope with this many times the gap over h. */
 static const double PULL = 3;
@@ -205,7 +215,7 @@ static hj_status run_piece(void *state, int thread, size_t piece, const stage *n
     worker *w = &s->workers[thread];
     aim(s, w, piece);
     w->batch.t = now->t;
-    w->batch.u = (double *)now->from + (w->node - s->part.origin);
+    w->batch.u = (double *)now->from + (w->node - s->slab.origin);
     for (int d = 0; d < s->grid.dim; d++) {
         weno_slopes(s, w, d, now->from);
         observe_slopes(w, d, seen);
@@ -217,7 +227,7 @@ static hj_status run_piece(void *state, int thread, size_t piece, const stage *n
     HJ_TRY(flux_eval(s->flux, &w->batch, s->rates, now->measure, seen, err));
     for (int side = 0; side < 2 * s->grid.dim; side++)
         if (!s->data[side]) note_entering(s, w, side, seen);
-    stage_combine(now, w->node - s->part.origin, 1, 0, w->batch.count, w->batch.value);
+    stage_combine(now, w->node - s->slab.origin, 1, 0, w->batch.count, w->batch.value);
     return HJ_OK;
 }
 
@@ -248,14 +258,14 @@ static hj_status initialise(void *state, hj_object *data, double *values, hj_err
 {
     weno *s = state;
     worker *w = s->workers;
-    const size_t pieces = choose_layers(s, s->part.first, s->part.first + s->part.count);
+    const size_t pieces = choose_layers(s, s->slab.first, s->slab.first + s->slab.count);
     hj_sampler *f;
     hj_status status = hj_sampler_open(
         data, &(hj_scope){sizeof(hj_scope), s->grid.mesh, s->end, "initial"}, &f, err);
     for (size_t piece = 0; piece < pieces && status == HJ_OK; piece++) {
         aim(s, w, piece);
         const hj_phase at = flux_phase(&w->batch, w->batch.minus);
-        status = hj_sampler_eval(f, &at.at, &(hj_jet){.value = values + (w->node - s->part.origin)},
+        status = hj_sampler_eval(f, &at.at, &(hj_jet){.value = values + (w->node - s->slab.origin)},
                                  err);
         if (status == HJ_OK) status = hj_poll(NULL, 0, err);
     }
@@ -270,7 +280,27 @@ static void position(void *state, size_t index, double *x)
         x[d] = g->from[d] + g->steps[d] * (double)(index / g->strides[d] % g->sizes[d]);
 }
 
-static size_t reach_of(const evolution_config *config)
+/* For a limiter, each node is a cell. Across the last axis, a rank's neighbours are in its halo. */
+static void locate(void *state, size_t cell, cell_place *out)
+{
+    const weno *s = state;
+    const lattice *g = &s->grid;
+    const size_t place = slab_begin(&s->slab) + cell;
+    out->first = place;
+    out->stride = 0;
+    for (size_t d = 0; d < (size_t)g->dim; d++) {
+        const size_t stride = g->strides[d];
+        const size_t index = (s->slab.origin + place) / stride % g->sizes[d];
+        const bool in_halo = s->slab.halo > 0 && d + 1 == (size_t)g->dim;
+        const size_t to_other_end = g->periodic[d] ? (g->sizes[d] - 1) * stride : 0;
+        const bool goes_on = g->periodic[d] && in_halo;
+        out->beyond[2 * d] = index > 0 || goes_on ? place - stride : place + to_other_end;
+        out->beyond[2 * d + 1] =
+            index + 1 < g->sizes[d] || goes_on ? place + stride : place - to_other_end;
+    }
+}
+
+static size_t reach_of(const weno_config *config)
 {
     return config->order == 11 ? WIDE_REACH : REACH;
 }
@@ -281,22 +311,23 @@ static size_t fewest_layers(size_t reach)
     return reach > FEWEST_NODES ? reach : FEWEST_NODES;
 }
 
-static hj_status open_weno(weno *s, const inflow *data, hj_pool *pool, hj_error *err)
+static hj_status open_weno(weno *s, evolution *job, hj_error *err)
 {
+    hj_pool *pool = &job->pool;
     const lattice *g = &s->grid;
     const int last = g->dim - 1;
-    s->part = last == 0 ? slab_whole(g->count)
+    s->slab = last == 0 ? slab_whole(g->count)
                         : slab_make(g->sizes[last], g->strides[last], s->reach,
                                     fewest_layers(s->reach), g->periodic[last]);
-    HJ_TRY(hj_memory_require(8.0 * (STATES + 1) * (double)slab_size(&s->part), "weno on this mesh",
-                             err));
+    HJ_TRY(hj_memory_require(evolution_bytes_per_value(job) * (double)slab_size(&s->slab),
+                             "weno on this mesh", err));
     for (int d = 0; d < g->dim; d++) {
         s->rates[d] = 1 / g->steps[d];
         s->flag_count += g->periodic[d] ? 0 : 2 * nodes_per_side(g, d);
     }
     bool *flags = hj_pool_take(pool, 2 * s->flag_count, sizeof *flags);
     for (int side = 0; flags && side < 2 * g->dim; side++) {
-        s->data[side] = inflow_on_side(data, g->mesh, side);
+        s->data[side] = inflow_on_side(&job->inflow, g->mesh, side);
         s->entering[side] = flags;
         flags += g->periodic[side / 2] ? 0 : nodes_per_side(g, side / 2);
     }
@@ -304,7 +335,7 @@ static hj_status open_weno(weno *s, const inflow *data, hj_pool *pool, hj_error 
     s->run_length =
         s->runs_per_row == 1 ? g->sizes[0] : ((g->sizes[0] - 1) / s->runs_per_row / 8 + 1) * 8;
     s->rows_per_piece = s->runs_per_row == 1 ? fewer(RUN / g->sizes[0], MOST_ROWS) : 1;
-    s->worker_count = worker_count(s->flux, data, g->count);
+    s->worker_count = worker_count(job, g->count);
     s->workers = hj_pool_take(pool, (size_t)s->worker_count, sizeof *s->workers);
     for (int k = 0; s->workers && k < s->worker_count; k++) {
         s->workers[k].batch = flux_batch_take(pool, g->dim, RUN);
@@ -318,7 +349,7 @@ static hj_status accepts(const void *config, const hj_problem *problem, const hj
                          hj_error *err)
 {
     (void)config;
-    HJ_TRY(evolution_accepts_box(problem, mesh, HJ_MAX_DIM, true, err));
+    HJ_TRY(hj_evolution_accepts_box(problem, mesh, HJ_MAX_DIM, true, err));
     const hj_grid *box = hj_mesh_describe(mesh)->grid;
     for (int d = 0; d < box->dim; d++)
         if (!box->periodic[d] && box->cells[d] + 1 < FEWEST_NODES)
@@ -327,42 +358,53 @@ static hj_status accepts(const void *config, const hj_problem *problem, const hj
     return HJ_OK;
 }
 
-static hj_status run(const evolution_config *config, const hj_problem *problem, hj_mesh *mesh,
-                     flux *f, hj_pool *pool, hj_field **out, hj_record *stats, hj_error *err)
+static hj_status run(evolution *job, const weno_config *config, hj_mesh *mesh, hj_field **out,
+                     hj_record *stats, hj_error *err)
 {
-    static const double limits[2][STEPPERS] = {{3, 0.85, 1}, {2.4, 0.85, 1}};
-    weno s = {lattice_of(mesh), .flux = f, .end = problem->time, .walls = config->walls,
+    static const double whole_weight = 1;
+    weno s = {.grid = lattice_of(mesh),
+              .flux = &job->flux,
+              .end = job->problem->time,
+              .walls = config->evolution.walls,
               .reach = reach_of(config)};
     for (size_t i = 0; i < RUN; i++) s.unknown[i] = NAN;
-    evolution_config settings = *config;
-    settings.cure = true; /* it needs none, so never advise one */
-    inflow data;
-    hj_status status = inflow_open(&data, problem, mesh, pool, err);
-    if (status == HJ_OK) status = open_weno(&s, &data, pool, err);
-    const scheme differences = {
-        .state = &s,
-        .flux = f,
-        .data = &data,
-        .part = s.part,
-        .dofs = s.grid.count,
-        .order = config->order,
-        .limits = limits[s.reach > REACH],
-        .initialise = initialise,
-        .apply = apply,
-        .position = position,
-        .flags = s.entering[0],
-        .flag_count = s.flag_count,
-        .field = {sizeof(hj_field_info), mesh, 1, .basis = "lattice", .order = config->order},
-        .layer_coefficients = s.part.layer_size};
-    if (status == HJ_OK) status = evolve(&differences, &settings, problem, mesh, out, stats, err);
-    inflow_close(&data);
-    return status;
+    HJ_TRY(open_weno(&s, job, err));
+    const scheme_stability stability = {.name = config->order == 11 ? "weno11" : "weno5",
+                                        .order = config->order,
+                                        .limit = SSPRK3_LIMIT};
+    const scheme differences = {.state = &s,
+                                .slab = s.slab,
+                                .dofs = s.grid.count,
+                                .order = config->order,
+                                .limit = stepper_limit(&job->stepper, stability),
+                                .initialise = initialise,
+                                .apply = apply,
+                                .position = position,
+                                .cells = {.count = s.slab.count * s.slab.layer_size,
+                                          .nodes = 1,
+                                          .face_count = 2 * (size_t)s.grid.dim,
+                                          .weights = &whole_weight,
+                                          .locate = locate},
+                                .flags = s.entering[0],
+                                .flag_count = s.flag_count,
+                                .field = {.size = sizeof(hj_field_info),
+                                          .mesh = mesh,
+                                          .degree = 1,
+                                          .basis = "lattice",
+                                          .order = config->order},
+                                .layer_coefficients = s.slab.layer_size};
+    return evolve(job, &differences, out, stats, err);
 }
 
-static hj_status solve(const void *config, const hj_problem *problem, hj_mesh *mesh, hj_field **out,
-                       hj_record *stats, hj_error *err)
+static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
+                       hj_field **out, hj_record *stats, hj_error *err)
 {
-    return evolution_run(run, config, problem, mesh, out, stats, err);
+    const weno_config *config = options_given;
+    evolution job;
+    hj_status status = evolution_open(&job, &config->evolution, problem, mesh, err);
+    if (status == HJ_OK) status = run(&job, config, mesh, out, stats, err);
+    evolution_close(&job);
+    return status;
 }
 
 static bool splits(const void *config, const hj_mesh *mesh)
@@ -382,7 +424,7 @@ const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("method", "weno"),
     .doc = "fifth-order WENO differences for evolutions, on boxes in 1 to 4 dimensions",
     .options = options,
-    .config_size = sizeof(evolution_config),
+    .config_size = sizeof(weno_config),
     .prepare = prepare,
     .ops = &ops,
     .extensions = extensions};

@@ -4,6 +4,7 @@
 #define WENO_H
 
 #include "boxes/lattice.h"
+#include "evolution/sides.h"
 #include "evolution/workers.h"
 
 enum {
@@ -28,7 +29,7 @@ typedef struct {
 
 typedef struct {
     lattice grid;
-    slab part;
+    slab slab;
     size_t from[HJ_MAX_DIM], to[HJ_MAX_DIM]; /**< the nodes being done */
     flux *flux;
     double end, rates[HJ_MAX_DIM];

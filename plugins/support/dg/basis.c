@@ -2,21 +2,6 @@
 
 #include <math.h>
 
-void lagrange_line(const double *nodes, size_t n, double s, double (*out)[3])
-{
-    for (size_t i = 0; i < n; i++) {
-        double value = 1, slope = 0, curvature = 0;
-        for (size_t j = 0; j < n; j++) {
-            if (j == i) continue;
-            const double rate = 1 / (nodes[i] - nodes[j]), factor = (s - nodes[j]) * rate;
-            curvature = curvature * factor + 2 * slope * rate;
-            slope = slope * factor + value * rate;
-            value *= factor;
-        }
-        out[i][0] = value, out[i][1] = slope, out[i][2] = curvature;
-    }
-}
-
 basis basis_make(size_t n)
 {
     basis b = {.n = n};

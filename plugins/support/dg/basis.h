@@ -2,6 +2,8 @@
 #ifndef EVOLUTION_BASIS_H
 #define EVOLUTION_BASIS_H
 
+#include "base/lagrange_line.h"
+
 #include <hjlab.h>
 
 enum { MOST_POINTS = 8, MOST_FINE = MOST_POINTS + 5, SIMD_LANES = 8 };
@@ -21,9 +23,6 @@ typedef struct {
 } basis;
 
 basis basis_make(size_t n);
-
-/** The polynomials through any n nodes, with two derivatives, at s. */
-void lagrange_line(const double *nodes, size_t n, double s, double (*out)[3]);
 
 /** From the nodes to some points: values, or with `order` 1, slopes. */
 matrix basis_sample(const basis *b, const double *points, size_t count, int order);

@@ -6,20 +6,6 @@
 
 enum { POINTS_PER_TILE = 512 };
 
-/* By Fourier analysis, for any dissipation of at least |dH/dp|; in the order of stepper_kind. */
-const double *dg_limits(int degree)
-{
-    static const double limits[MOST_POINTS][STEPPERS] = {{4, 1, 1},
-                                                         {1.374, 0.410, 0.464},
-                                                         {0.707, 0.209, 0.232},
-                                                         {0.452, 0.126, 0.139},
-                                                         {0.320, 0.084, 0.093},
-                                                         {0.241, 0.060, 0.066},
-                                                         {0.189, 0.045, 0.050},
-                                                         {0.153, 0.035, 0.039}};
-    return limits[degree];
-}
-
 double box_position(const dg_box *box, int axis, size_t cell, double share)
 {
     const hj_mesh_info *info = hj_mesh_describe(box->mesh);
@@ -71,16 +57,27 @@ static void take_tile(const dg_box *box, tile *t, size_t fine, hj_pool *pool)
     }
 }
 
-hj_status dg_box_open(dg_box *box, const evolution_config *config, hj_mesh *mesh, flux *f,
-                      const inflow *data, double end, bool dual, hj_pool *pool, hj_error *err)
+static void weigh_nodes(dg_box *box)
 {
+    for (size_t node = 0; node < box->nodes; node++) {
+        box->mean_weights[node] = 1;
+        for (int d = 0; d < box->dim; d++)
+            box->mean_weights[node] *=
+                box->basis.weights[node / node_stride(box, d) % box->basis.n];
+    }
+}
+
+hj_status dg_box_open(dg_box *box, evolution *job, const dg_config *config, hj_mesh *mesh,
+                      bool dual, hj_error *err)
+{
+    hj_pool *pool = &job->pool;
     const hj_grid *grid = hj_mesh_describe(mesh)->grid;
     const size_t n = (size_t)config->degree + 1;
     *box = (dg_box){.config = config,
                     .mesh = mesh,
-                    .flux = f,
-                    .data = data,
-                    .end = end,
+                    .flux = &job->flux,
+                    .stepper = &job->stepper,
+                    .end = job->problem->time,
                     .dim = grid->dim,
                     .basis = basis_make(n),
                     .nodes = 1,
@@ -100,16 +97,16 @@ hj_status dg_box_open(dg_box *box, const evolution_config *config, hj_mesh *mesh
     box->pitch = across + 2;
     const box_axis *last = &box->axes[box->dim > 1 ? box->dim - 1 : 1];
     box->rows_per_layer = box->dim == 3 ? box->axes[1].cells : 1;
-    box->part =
+    box->slab =
         slab_make(last->cells, box->rows_per_layer * box->nodes * box->pitch, 1, 1, last->periodic);
-    box->workers = worker_count(f, data, cells * box->nodes);
+    box->workers = worker_count(job, cells * box->nodes);
     for (int d = 0; d < box->dim; d++) {
         box_axis *a = &box->axes[d];
         a->edges = hj_pool_take(pool, a->cells + 1, sizeof(double));
         a->rates = hj_pool_take(pool, a->cells + 2 + SLACK, sizeof(double));
         a->positions = hj_pool_take(pool, a->cells * n + SLACK, sizeof(double));
         for (int side = 0; side < 2; side++) {
-            a->data[side] = inflow_on_side(data, mesh, 2 * d + side);
+            a->data[side] = inflow_on_side(&job->inflow, mesh, 2 * d + side);
             a->flags[side] = box->flag_count;
             box->flag_count += a->periodic ? 0 : cells / a->cells * box->lines;
         }
@@ -121,6 +118,7 @@ hj_status dg_box_open(dg_box *box, const evolution_config *config, hj_mesh *mesh
         take_tile(box, &box->tiles[k], fine * box->lanes, pool);
     for (size_t q = 0; q < box->fine_count; q++)
         box->fine_points[q] = hj_gauss_point(box->fine_count, q, &box->fine_weights[q]);
+    weigh_nodes(box);
     box->to_fine = basis_sample(&box->basis, box->fine_points, box->fine_count, 0);
     box->from_fine =
         basis_project(&box->basis, box->fine_points, box->fine_weights, box->fine_count);
@@ -150,7 +148,7 @@ static void aim_tile(const dg_box *box, tile *t, size_t piece)
             size_t cell[3] = {t->cell[0], t->cell[1], t->cell[2]};
             const size_t next = cell[d] + (k == 2) - (k == 1),
                          wrapped = (next + a->cells) % a->cells;
-            cell[d] = box->part.halo && d == box->dim - 1 ? next : wrapped;
+            cell[d] = box->slab.halo && d == box->dim - 1 ? next : wrapped;
             if (k) t->neighbours[d][k - 1] = t->stage->from + cell_offset(box, cell);
             double *room = t->rate_room[d][k];
             if (room[0] != a->rates[wrapped])
@@ -179,7 +177,7 @@ static hj_status run_tile(void *state, int worker, size_t piece, const stage *s,
     return HJ_OK;
 }
 
-static hj_status apply(void *state, const stage *s, observations *seen, hj_error *err)
+hj_status dg_box_apply(void *state, const stage *s, observations *seen, hj_error *err)
 {
     dg_box *box = state;
     box->weakest = sensor_weakest(&box->flux->seen);
@@ -187,7 +185,7 @@ static hj_status apply(void *state, const stage *s, observations *seen, hj_error
                       run_tile, state, s, seen, err);
 }
 
-static void position(void *state, size_t index, double *x)
+void dg_box_position(void *state, size_t index, double *x)
 {
     const dg_box *box = state;
     const size_t across = box->axes[0].cells, row = index / box->pitch / box->nodes;
@@ -204,8 +202,8 @@ static void position(void *state, size_t index, double *x)
 static void export(void *state, const double *values, double *coefficients)
 {
     const dg_box *box = state;
-    const size_t across = box->axes[0].cells, rows = box->part.count * box->rows_per_layer;
-    values += slab_begin(&box->part);
+    const size_t across = box->axes[0].cells, rows = box->slab.count * box->rows_per_layer;
+    values += slab_begin(&box->slab);
 #pragma omp parallel for num_threads(box->workers)
     for (size_t row = 0; row < rows; row++)
         for (size_t i = 0; i < across; i++)
@@ -230,61 +228,100 @@ void dg_box_put(const dg_box *box, size_t cell, const double *own, double *value
 static void import(void *state, const hj_array *coefficients, double *values)
 {
     const dg_box *box = state;
-    const size_t first = box->part.first * cells_per_layer(box);
-    for (size_t cell = first; cell < first + box->part.count * cells_per_layer(box); cell++) {
+    const size_t first = box->slab.first * cells_per_layer(box);
+    for (size_t cell = first; cell < first + box->slab.count * cells_per_layer(box); cell++) {
         double own[MOST_POINTS * MOST_POINTS * MOST_POINTS];
         hj_array_read(coefficients, cell * box->nodes, box->nodes, own);
         dg_box_put(box, cell, own, values);
     }
 }
 
+/* Across the last axis, a rank's neighbours are in its halo, also where the box is periodic. */
+static size_t cell_beyond(const dg_box *box, const size_t *cell, int axis, bool upper)
+{
+    const box_axis *a = &box->axes[axis];
+    const bool at_end = cell[axis] == (upper ? a->cells - 1 : 0);
+    const bool in_halo = box->slab.halo > 0 && axis == box->dim - 1;
+    size_t other[3] = {cell[0], cell[1], cell[2]};
+    if (!at_end || (a->periodic && in_halo)) other[axis] = upper ? cell[axis] + 1 : cell[axis] - 1;
+    else if (a->periodic) other[axis] = upper ? 0 : a->cells - 1;
+    return cell_offset(box, other);
+}
+
+void dg_box_locate(void *state, size_t cell, cell_place *out)
+{
+    const dg_box *box = state;
+    const size_t number = box->slab.first * cells_per_layer(box) + cell;
+    const size_t row = number / box->axes[0].cells;
+    const size_t index[3] = {number % box->axes[0].cells, row % box->axes[1].cells,
+                             row / box->axes[1].cells};
+    out->first = cell_offset(box, index);
+    out->stride = box->pitch;
+    for (int face = 0; face < 2 * box->dim && face < 6; face++)
+        out->beyond[face] = cell_beyond(box, index, face / 2, face % 2);
+}
+
+void dg_box_renew_ghosts(void *state, double *values)
+{
+    const dg_box *box = state;
+    const size_t across = box->axes[0].cells;
+    for (size_t line = slab_begin(&box->slab); line < slab_end(&box->slab); line += box->pitch) {
+        values[line] = values[line + across];
+        values[line + across + 1] = values[line + 1];
+    }
+}
+
 scheme dg_box_scheme(dg_box *box)
 {
     const size_t per_layer = cells_per_layer(box) * box->nodes;
-    return (scheme){
-        .state = box,
-        .flux = box->flux,
-        .data = box->data,
-        .part = box->part,
-        .dofs = box->part.layers * per_layer,
-        .order = box->config->degree + 1,
-        .limits = dg_limits(box->config->degree),
-        .initialise = dg_box_initialise,
-        .apply = apply,
-        .position = position,
-        .flags = box->flags,
-        .flag_count = box->flag_count,
-        .field = {sizeof(hj_field_info), box->mesh, box->config->degree, .basis = "gauss"},
-        .layer_coefficients = per_layer,
-        .export = export,
-        .import = import,
-        .limit = box->config->cure && box->config->degree > 0 ? dg_box_limit : NULL};
+    scheme s = dg_scheme(box->config, box->stepper);
+    s.state = box;
+    s.slab = box->slab;
+    s.dofs = box->slab.layers * per_layer;
+    s.initialise = dg_box_initialise;
+    s.apply = dg_box_apply;
+    s.position = dg_box_position;
+    s.cells = (cell_layout){.count = box->slab.count * cells_per_layer(box),
+                            .nodes = box->nodes,
+                            .face_count = 2 * (size_t)box->dim,
+                            .weights = box->mean_weights,
+                            .locate = dg_box_locate,
+                            .renew_copies = dg_box_renew_ghosts};
+    s.flags = box->flags;
+    s.flag_count = box->flag_count;
+    s.field = (hj_field_info){
+        .size = sizeof s.field, .mesh = box->mesh, .degree = s.degree, .basis = "gauss"};
+    s.layer_coefficients = per_layer;
+    s.export = export;
+    s.import = import;
+    s.remove_overshoots = box->config->cure && s.degree > 0 ? dg_box_remove_overshoots : NULL;
+    return s;
 }
 
-hj_status dg_box_require(const evolution_config *config, const hj_mesh *mesh, int copies,
-                         hj_error *err)
+hj_status dg_box_require(const evolution *job, const dg_config *config, const hj_mesh *mesh,
+                         int copies, hj_error *err)
 {
     const hj_mesh_info *info = hj_mesh_describe(mesh);
     const double dofs = (double)info->cell_count * pow(config->degree + 1, info->dim);
-    return hj_memory_require(8.0 * (STATES + 1) * copies * dofs / hj_team_ranks(),
+    return hj_memory_require(evolution_bytes_per_value(job) * copies * dofs / hj_team_ranks(),
                              "this degree on this mesh", err);
 }
 
-hj_status dg_box_solve(tile_rule *rule, void *extra, const evolution_config *config,
-                       const hj_problem *problem, hj_mesh *mesh, flux *f, hj_pool *pool,
-                       hj_field **out, hj_record *stats, hj_error *err)
+hj_status dg_box_solve(tile_rule *rule, void *extra, const dg_config *config,
+                       const hj_problem *problem, hj_mesh *mesh, hj_field **out, hj_record *stats,
+                       hj_error *err)
 {
-    HJ_TRY(dg_box_require(config, mesh, 1, err));
-    inflow data;
+    evolution job;
     dg_box box;
-    hj_status status = inflow_open(&data, problem, mesh, pool, err);
-    if (status == HJ_OK)
-        status = dg_box_open(&box, config, mesh, f, &data, problem->time, false, pool, err);
+    hj_status status = evolution_open(&job, &config->evolution, problem, mesh, err);
+    if (status == HJ_OK) status = dg_box_require(&job, config, mesh, 1, err);
+    if (status == HJ_OK) status = dg_box_open(&box, &job, config, mesh, false, err);
     if (status == HJ_OK) {
-        box.rule = rule, box.extra = extra;
+        box.rule = rule;
+        box.extra = extra;
         const scheme s = dg_box_scheme(&box);
-        status = evolve(&s, config, problem, mesh, out, stats, err);
+        status = evolve(&job, &s, out, stats, err);
     }
-    inflow_close(&data);
+    evolution_close(&job);
     return status;
 }

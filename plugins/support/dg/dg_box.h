@@ -7,6 +7,8 @@
 #define EVOLUTION_DG_BOX_H
 
 #include "basis.h"
+#include "dg_options.h"
+#include "evolution/sides.h"
 #include "evolution/workers.h"
 
 typedef struct {
@@ -45,19 +47,20 @@ typedef struct dg_box dg_box;
 typedef hj_status tile_rule(const dg_box *box, tile *t, hj_error *err);
 
 struct dg_box {
-    const evolution_config *config;
+    const dg_config *config;
     hj_mesh *mesh;
     flux *flux;
-    const inflow *data;
+    const stepper *stepper;
     double end;
     int dim;
     basis basis;
     size_t nodes, lines, fine_count; /**< per cell; the last, of quadrature points along an axis */
     size_t pitch, rows_per_layer, lanes, tiles_per_row;
-    slab part;
+    slab slab;
     bool *flags; /**< of all sides, as `scheme` has them */
     size_t flag_count;
     box_axis axes[3];
+    double mean_weights[MOST_POINTS * MOST_POINTS * MOST_POINTS]; /**< of the nodes of a cell */
     double fine_points[MOST_FINE], fine_weights[MOST_FINE];
     matrix to_fine, from_fine;
     int workers;
@@ -68,26 +71,29 @@ struct dg_box {
 };
 
 /** @param dual  shift the cells by half of one; at a boundary, that leaves half a cell */
-hj_status dg_box_open(dg_box *box, const evolution_config *config, hj_mesh *mesh, flux *f,
-                      const inflow *data, double end, bool dual, hj_pool *pool, hj_error *err);
+hj_status dg_box_open(dg_box *box, evolution *job, const dg_config *config, hj_mesh *mesh,
+                      bool dual, hj_error *err);
 
 /** Refuse a box that cannot fit, with this many copies of the solution. */
-hj_status dg_box_require(const evolution_config *config, const hj_mesh *mesh, int copies,
-                         hj_error *err);
+hj_status dg_box_require(const evolution *job, const dg_config *config, const hj_mesh *mesh,
+                         int copies, hj_error *err);
 
 /** With the box as its state. */
 scheme dg_box_scheme(dg_box *box);
 
+/** Members of that scheme. */
+hj_status dg_box_apply(void *state, const stage *s, observations *seen, hj_error *err);
+void dg_box_position(void *state, size_t index, double *x);
+void dg_box_locate(void *state, size_t cell, cell_place *out);
+void dg_box_renew_ghosts(void *state, double *values);
+
 /** A whole solve with one rule; `extra` is passed on. */
-hj_status dg_box_solve(tile_rule *rule, void *extra, const evolution_config *config,
-                       const hj_problem *problem, hj_mesh *mesh, flux *f, hj_pool *pool,
-                       hj_field **out, hj_record *stats, hj_error *err);
+hj_status dg_box_solve(tile_rule *rule, void *extra, const dg_config *config,
+                       const hj_problem *problem, hj_mesh *mesh, hj_field **out, hj_record *stats,
+                       hj_error *err);
 
 /** The error in space, as a share of the greatest jump between cells. */
 static const double ERROR_PER_JUMP = 0.25;
-
-/** The stability limits of upwind DG of a degree, per stepper. */
-const double *dg_limits(int degree);
 
 /** The local DG scheme of Yan and Osher, with the cure. */
 tile_rule ldg_rule;
@@ -155,7 +161,7 @@ double box_position(const dg_box *box, int axis, size_t cell, double share);
 static inline size_t cell_offset(const dg_box *box, const size_t *cell)
 {
     return (cell[2] * box->axes[1].cells + cell[1]) * box->nodes * box->pitch + 1 + cell[0] -
-           box->part.origin;
+           box->slab.origin;
 }
 
 static inline size_t cells_per_layer(const dg_box *box)
@@ -168,7 +174,8 @@ void dg_box_put(const dg_box *box, size_t cell, const double *own, double *value
 
 hj_status dg_box_initialise(void *state, hj_object *data, double *values, hj_error *err);
 
-/** The `limit` of a scheme. */
-hj_status dg_box_limit(void *state, const double *values, double *coefficients, hj_error *err);
+/** The `remove_overshoots` of a scheme. */
+hj_status dg_box_remove_overshoots(void *state, const double *values, double *coefficients,
+                                   hj_error *err);
 
 #endif

@@ -17,7 +17,7 @@ typedef struct {
 static double open_slope(const dg_box *box, int axis, int side, double edge, const differences *f)
 {
     const size_t n = box->basis.n;
-    if (box->config->walls || (n == 1 && box->axes[axis].cells == 1)) return 0;
+    if (box->config->evolution.walls || (n == 1 && box->axes[axis].cells == 1)) return 0;
     const size_t inner = side ? n - 1 : 1;
     const double outwards = side ? f->spans[inner] : -f->spans[inner];
     const double continued = edge + outwards * f->slopes[inner];

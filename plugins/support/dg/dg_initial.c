@@ -133,7 +133,7 @@ static hj_status project_chunk(const void *context, size_t first, size_t count, 
         p->box = j->box, p->data = j->data,
         p->nodes = flux_batch_take(&pool, j->box->dim, j->box->nodes);
     const hj_status status =
-        p && !pool.failed ? project_cells(p, j->box->part.first * cells_per_layer(j->box) + first,
+        p && !pool.failed ? project_cells(p, j->box->slab.first * cells_per_layer(j->box) + first,
                                           count, j->values, err)
                           : hj_no_memory(err);
     hj_pool_release(&pool);
@@ -148,7 +148,7 @@ hj_status dg_box_initialise(void *state, hj_object *data, double *values, hj_err
                            &j.data, err));
     const bool serial = box->workers == 1 || hj_sampler_binding(j.data)->serial;
     const hj_status status =
-        hj_parallel_chunks(box->part.count * cells_per_layer(box), serial, project_chunk, &j, err);
+        hj_parallel_chunks(box->slab.count * cells_per_layer(box), serial, project_chunk, &j, err);
     hj_sampler_close(j.data);
     return status;
 }

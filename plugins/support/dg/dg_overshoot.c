@@ -31,7 +31,7 @@ static stencil stencil_at(const job *j, size_t number)
             if (!a->periodic && cell[d] == (side ? a->cells - 1 : 0)) continue;
             size_t other[3] = {cell[0], cell[1], cell[2]};
             other[d] = side ? cell[d] + 1 : cell[d] - 1;
-            const bool in_halo = box->part.halo && d == box->dim - 1;
+            const bool in_halo = box->slab.halo && d == box->dim - 1;
             if (!in_halo) other[d] = (other[d] + a->cells) % a->cells;
             s.beside[d][side] = j->values + cell_offset(box, other);
         }
@@ -119,7 +119,7 @@ static hj_status limit_chunk(const void *context, size_t first, size_t count, hj
     const job *j = context;
     const dg_box *box = j->box;
     for (size_t cell = first; cell < first + count; cell++) {
-        const stencil s = stencil_at(j, box->part.first * cells_per_layer(box) + cell);
+        const stencil s = stencil_at(j, box->slab.first * cells_per_layer(box) + cell);
         const double jump = greatest_jump(box, &s) / interval_width(box->flux->range);
         if (!(jump > least_jump(box->flux))) continue;
         const surroundings near = survey(box, &s, jump);
@@ -128,7 +128,8 @@ static hj_status limit_chunk(const void *context, size_t first, size_t count, hj
     return HJ_OK;
 }
 
-hj_status dg_box_limit(void *state, const double *values, double *coefficients, hj_error *err)
+hj_status dg_box_remove_overshoots(void *state, const double *values, double *coefficients,
+                                   hj_error *err)
 {
     const dg_box *box = state;
     const size_t count = 2 * box->basis.n + 1;
@@ -138,6 +139,6 @@ hj_status dg_box_limit(void *state, const double *values, double *coefficients, 
                    .values = values,
                    .coefficients = coefficients,
                    .to_samples = basis_sample(&box->basis, points, count, 0)};
-    return hj_parallel_chunks(box->part.count * cells_per_layer(box), box->workers == 1,
+    return hj_parallel_chunks(box->slab.count * cells_per_layer(box), box->workers == 1,
                               limit_chunk, &j, err);
 }

@@ -210,7 +210,7 @@ static void note_entering(const dg_box *box, tile *t, int axis, int side)
             const size_t node = line_start(box, axis, line) +
                                 (side ? box->basis.n - 1 : 0) * node_stride(box, axis);
             const bool enters = flux_enters(box->flux, &t->batch, node * t->width + lane, axis,
-                                            side, box->config->walls);
+                                            side, box->config->evolution.walls);
             entering_flag(box, t, axis, side, line, lane)[box->flag_count] = enters;
             t->seen->enters |= enters;
         }

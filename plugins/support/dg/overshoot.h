@@ -4,7 +4,7 @@
 #ifndef EVOLUTION_OVERSHOOT_H
 #define EVOLUTION_OVERSHOOT_H
 
-#include "evolution/flux.h"
+#include "evolution/sides.h"
 
 /** A cell is limited if u jumps across one of its faces by this share of its whole range; a test
  *  against the local range would clip true kinks. Where u is known to be rough the share is less,

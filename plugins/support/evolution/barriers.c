@@ -19,17 +19,9 @@ HJ_SIMD_CLONES static interval range_of(const double *values, size_t count)
     return (interval){least, greatest};
 }
 
-hj_status range_over_ranks(hj_status own, interval *range, hj_error *err)
-{
-    double shared[2] = {-range->least, range->greatest};
-    HJ_TRY(hj_team_reduce(own, HJ_REDUCE_MAX, shared, 2, err));
-    *range = (interval){-shared[0], shared[1]};
-    return HJ_OK;
-}
-
 hj_status run_range(const run *r, const double *values, interval *out, hj_error *err)
 {
-    const slab *part = &r->scheme->part;
+    const slab *part = &r->scheme->slab;
     *out = range_of(values + slab_begin(part), slab_end(part) - slab_begin(part));
     return range_over_ranks(HJ_OK, out, err);
 }
@@ -53,7 +45,7 @@ typedef struct {
 static hj_status survey_source(survey *s, hj_phase *in, hj_error *err)
 {
     enum { TIMES = 8 };
-    const flux *f = s->run->scheme->flux;
+    const flux *f = s->run->flux;
     const int times = f->traits & HJ_FREE_OF_X ? 0 : f->traits & HJ_FREE_OF_T ? 1 : TIMES;
     for (int k = 0; k < times; k++) {
         double h[2 * PAIRS];
@@ -159,7 +151,7 @@ hj_status barriers_set(run *r, hj_error *err)
     bool has_sides = !r->info->grid;
     for (int d = 0; d < r->info->dim; d++) has_sides = has_sides || !r->info->periodic[d];
     if (!has_sides) return HJ_OK;
-    survey s = {.run = r, .values = r->scheme->flux->range, .continued = r->scheme->flux->range};
+    survey s = {.run = r, .values = r->flux->range, .continued = r->flux->range};
     const hj_scope scope = {sizeof scope, r->scheme->field.mesh, r->problem->time, "initial"};
     hj_status status = hj_sampler_open(r->problem->initial, &scope, &s.initial, err);
     if (status == HJ_OK) status = survey_boundary(&s, err);
@@ -172,7 +164,7 @@ hj_status barriers_set(run *r, hj_error *err)
         s.continued.least < s.values.least - negligible || total * s.drifts.least < -negligible;
     const bool rises = s.continued.greatest > s.values.greatest + negligible ||
                        total * s.drifts.greatest > negligible;
-    interval *barriers = &r->scheme->flux->barriers;
+    interval *barriers = &r->flux->barriers;
     *barriers =
         (interval){falls ? -INFINITY : s.values.least, rises ? INFINITY : s.values.greatest};
     return range_over_ranks(status, barriers, err);
@@ -192,7 +184,7 @@ static hj_status drift(const run *r, double t, double dt, double outwards, doubl
         for (int d = 0; d < r->info->dim; d++) x[d][j] = r->probes.x[d][j * r->probes.count / SOME];
     }
     const hj_phase in = {{SOME, {x[0], x[1], x[2], x[3]}, t}, u, {zeros, zeros, zeros, zeros}};
-    HJ_TRY(try_hamiltonian(r->scheme->flux, &in, h, err));
+    HJ_TRY(try_hamiltonian(r->flux, &in, h, err));
     double fastest = -INFINITY;
     for (size_t j = 0; j < SOME; j++) fastest = fmax(fastest, -outwards * h[j]);
     if (isfinite(fastest)) *barrier += outwards * dt * fastest;
@@ -201,7 +193,7 @@ static hj_status drift(const run *r, double t, double dt, double outwards, doubl
 
 hj_status barriers_follow(run *r, double t, double dt, hj_error *err)
 {
-    flux *f = r->scheme->flux;
+    flux *f = r->flux;
     interval moved = f->barriers;
     hj_status status = drift(r, t + dt / 2, dt, -1, &moved.least, err);
     if (status == HJ_OK) status = drift(r, t + dt / 2, dt, 1, &moved.greatest, err);

@@ -2,7 +2,6 @@
  * probes, with u and p held at their extremes, H is integrated over the step by the rule of the
  * stepper and by many midpoints. The step is halved while the two differ, or the samples jump. */
 #include "run.h"
-#include "workers.h"
 
 /* The midpoints: this many over the whole time, and at least this many in a step. */
 enum { SAMPLES_IN_ALL = 2048, SAMPLES_IN_STEP = 12 };
@@ -21,10 +20,9 @@ static const double ROUNDING = 1e-12;
 static void freeze(const run *r)
 {
     const probes *at = &r->probes;
-    const observations *seen = &r->scheme->flux->seen;
+    const observations *seen = &r->flux->seen;
     for (size_t j = 0; j < at->count; j++) {
-        at->u[j] =
-            j >> r->info->dim & 1 ? r->scheme->flux->range.greatest : r->scheme->flux->range.least;
+        at->u[j] = j >> r->info->dim & 1 ? r->flux->range.greatest : r->flux->range.least;
         for (int d = 0; d < r->info->dim; d++)
             at->p[d][j] = j >> d & 1 ? seen->highest[d] : seen->lowest[d];
     }
@@ -34,7 +32,7 @@ static void freeze(const run *r)
 static hj_status sample(const run *r, double t, double *values, hj_error *err)
 {
     const hj_phase in = probes_phase(&r->probes, r->probes.count, t);
-    HJ_TRY(try_hamiltonian(r->scheme->flux, &in, values, err));
+    HJ_TRY(try_hamiltonian(r->flux, &in, values, err));
     for (size_t j = 0; j < in.at.count; j++) values[j] = isfinite(values[j]) ? values[j] : 0;
     return HJ_OK;
 }
@@ -102,11 +100,11 @@ static hj_status stages_see_all(run *r, double dt, double negligible, bool *all,
     const size_t count = r->probes.count;
     const double *integrals = r->probes.work[0], *jumps = r->probes.work[1];
     double *values = r->probes.work[2], *by_stages = r->probes.work[3];
-    const step_rule rule = step_rule_of(r->config->stepper);
+    const tableau *rule = r->stepper->tableau;
     for (size_t j = 0; j < count; j++) by_stages[j] = 0;
-    for (int k = 0; k < rule.count; k++) {
-        HJ_TRY(sample(r, r->now.t + rule.shares[k] * dt, values, err));
-        for (size_t j = 0; j < count; j++) by_stages[j] += rule.weights[k] * dt * values[j];
+    for (int k = 0; k < rule->count; k++) {
+        HJ_TRY(sample(r, r->now.t + rule->c[k] * dt, values, err));
+        for (size_t j = 0; j < count; j++) by_stages[j] += rule->b[k] * dt * values[j];
     }
     double mean = 0, worst = 0;
     double mean_change = 0;
@@ -128,7 +126,7 @@ static hj_status stages_see_all(run *r, double dt, double negligible, bool *all,
 
 static hj_status halve(run *r, double *dt, bool *sudden, hj_error *err)
 {
-    const double slope = steepest_slope(&r->scheme->flux->seen);
+    const double slope = steepest_slope(&r->flux->seen);
     freeze(r);
     if (r->now.scanned_slope == 0 || slope > STEEPENING * r->now.scanned_slope) {
         HJ_TRY(find_variation(r, err));
@@ -149,8 +147,8 @@ static hj_status halve(run *r, double *dt, bool *sudden, hj_error *err)
 
 hj_status shorten_for_bursts(run *r, double *dt, bool *sudden, hj_error *err)
 {
-    const bool h_changes = !(r->scheme->flux->traits & HJ_FREE_OF_T);
-    if (!h_changes && !r->scheme->data->any_changes) return HJ_OK;
+    const bool h_changes = !(r->flux->traits & HJ_FREE_OF_T);
+    if (!h_changes && !r->inflow->any_changes) return HJ_OK;
     hj_status status = shorten_for_pulses(r, dt, sudden, err);
     if (status == HJ_OK && h_changes) status = halve(r, dt, sudden, err);
     /* Ranks on different processors might round differently. */

@@ -44,16 +44,16 @@ enum { FIGURES = sizeof figures / sizeof *figures, FLAGS_PER_DOUBLE = 48 };
 void run_mark(run *r)
 {
     r->before = r->now;
-    r->seen_before = r->scheme->flux->seen;
-    r->barriers_before = r->scheme->flux->barriers;
+    r->seen_before = r->flux->seen;
+    r->barriers_before = r->flux->barriers;
     memcpy(r->flags_before, r->scheme->flags, r->scheme->flag_count * sizeof(bool));
 }
 
 void run_return_to_mark(run *r)
 {
     r->now = r->before;
-    r->scheme->flux->seen = r->seen_before;
-    r->scheme->flux->barriers = r->barriers_before;
+    r->flux->seen = r->seen_before;
+    r->flux->barriers = r->barriers_before;
     memcpy(r->scheme->flags, r->flags_before, r->scheme->flag_count * sizeof(bool));
 }
 
@@ -97,7 +97,7 @@ static hj_status describe(const run *r, hj_record *state, hj_error *err)
                2);
     const hj_entry *history = hj_record_find(r->stats, "history");
     if (history) put_series(state, "history", history->values, history->count);
-    put_series(state, "hidden", r->states[0] + slab_size(&s->part) - s->hidden, s->hidden);
+    put_series(state, "hidden", r->states[0] + slab_size(&s->slab) - s->hidden, s->hidden);
     HJ_TRY(put_flags(r, state, err));
     return hj_record_check(state, err);
 }
@@ -149,12 +149,12 @@ static hj_status take_figures(run *r, const hj_record *state, hj_error *err)
     const size_t observed = has_barriers ? OBSERVED : REQUIRED_OBSERVED;
     HJ_TRY(find(state, "observed", observed, &values, err));
     double seen[OBSERVED];
-    observations_pack(&s->flux->seen, seen);
+    observations_pack(&r->flux->seen, seen);
     memcpy(seen, values, observed * sizeof *seen);
-    s->flux->seen = observations_unpack(seen);
+    r->flux->seen = observations_unpack(seen);
     if (has_barriers) {
         HJ_TRY(find(state, "barriers", 2, &values, err));
-        s->flux->barriers = (interval){values[0], values[1]};
+        r->flux->barriers = (interval){values[0], values[1]};
     }
     HJ_TRY(find(state, "entering", packed_flag_count(r), &values, err));
     for (size_t i = 0; i < s->flag_count; i++)
@@ -162,7 +162,7 @@ static hj_status take_figures(run *r, const hj_record *state, hj_error *err)
             fmod(ldexp(values[i / FLAGS_PER_DOUBLE], -(int)(i % FLAGS_PER_DOUBLE)), 2) >= 1;
     HJ_TRY(find(state, "hidden", s->hidden, &values, err));
     if (values)
-        memcpy(r->states[0] + slab_size(&s->part) - s->hidden, values, s->hidden * sizeof *values);
+        memcpy(r->states[0] + slab_size(&s->slab) - s->hidden, values, s->hidden * sizeof *values);
     return HJ_OK;
 }
 
@@ -172,14 +172,14 @@ hj_status run_resume(run *r, hj_error *err)
     const hj_field_info *info = hj_field_describe(observer->resume);
     const scheme *s = r->scheme;
     if (!info->basis || strcmp(info->basis, s->field.basis) != 0 ||
-        hj_array_count(info->coefficients) != s->part.layers * s->layer_coefficients)
+        hj_array_count(info->coefficients) != s->slab.layers * s->layer_coefficients)
         return hj_fail(err, HJ_ERR_ARG,
                        "the checkpoint is not of this run: its field does not fit");
     HJ_TRY(take_figures(r, observer->state, err));
     if (s->import) s->import(s->state, info->coefficients, r->states[0]);
     else
-        hj_array_read(info->coefficients, s->part.first * s->layer_coefficients,
-                      s->part.count * s->layer_coefficients, r->states[0] + slab_begin(&s->part));
+        hj_array_read(info->coefficients, s->slab.first * s->layer_coefficients,
+                      s->slab.count * s->layer_coefficients, r->states[0] + slab_begin(&s->slab));
     r->kept = true, r->resumed_at = r->now.stages;
     const bool announces = hj_record_get(observer->state, "announce") == 1;
     return announces ? observer->receive(observer->user, NULL, err) : HJ_OK;

@@ -13,7 +13,7 @@ enum { BATCH = 256 };
 static hj_status find_source(const run *r, hj_phase *in, double outwards, bool *found,
                              hj_error *err)
 {
-    const flux *f = r->scheme->flux;
+    const flux *f = r->flux;
     const hj_entry *steps = hj_record_find(r->stats, "history");
     const size_t times = f->traits & HJ_FREE_OF_T || !steps ? 1 : 2 * steps->count + 1;
     in->at.t = 0;
@@ -34,11 +34,11 @@ static hj_status has_source(const run *r, double level, double outwards, bool *f
     double x[HJ_MAX_DIM][BATCH], u[BATCH];
     hj_phase in = {{0, {x[0], x[1], x[2], x[3]}, 0}, u, {zeros, zeros, zeros, zeros}};
     hj_status status = HJ_OK;
-    const size_t end = slab_end(&s->part);
+    const size_t end = slab_end(&s->slab);
     *found = false;
-    for (size_t i = slab_begin(&s->part); i < end && !*found && status == HJ_OK; i++) {
+    for (size_t i = slab_begin(&s->slab); i < end && !*found && status == HJ_OK; i++) {
         double point[HJ_MAX_DIM];
-        s->position(s->state, i + s->part.origin, point);
+        s->position(s->state, i + s->slab.origin, point);
         for (int d = 0; d < r->info->dim; d++) x[d][in.at.count] = point[d];
         u[in.at.count++] = level;
         if (in.at.count < BATCH && i + 1 < end) continue;
@@ -53,9 +53,9 @@ static hj_status has_source(const run *r, double level, double outwards, bool *f
 
 hj_status warn_of_new_extrema(const run *r, hj_error *err)
 {
-    const interval data = {r->now.least, r->now.greatest}, barriers = r->scheme->flux->barriers;
+    const interval data = {r->now.least, r->now.greatest}, barriers = r->flux->barriers;
     const bool closed = r->now.entered == 0 || r->config->walls;
-    const interval range = r->scheme->flux->range;
+    const interval range = r->flux->range;
     const interval both = interval_hull(data, range);
     const double margin =
         TOO_FAR * interval_width(both) + 1e-9 * greater(both.greatest, -both.least);
@@ -72,8 +72,9 @@ hj_status warn_of_new_extrema(const run *r, hj_error *err)
                 "data: the result is wrong. %s",
                 reached, above ? "above" : "below", level, above ? "greatest" : "least",
                 r->config->step > 0 ? "Leave out 'step', or lower it"
-                : r->config->cure   ? "Refine the mesh, and check that H is continuous in the slope"
-                                    : "A kink needs cure = true");
+                : r->scheme->lacks_cure
+                    ? "A kink needs cure = true"
+                    : "Refine the mesh, and check that H is continuous in the slope");
     }
     return HJ_OK;
 }

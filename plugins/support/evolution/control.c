@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-static const int orders[STEPPERS] = {4, 3, 4};
-
 /* A step is at most this many times the one before, since nothing is known of what lies ahead. */
 static const double GROWTH = 4;
 
@@ -87,7 +85,7 @@ static hj_status accept_step(run *r, const step_plan *plan, double until, hj_err
  * grow with the slopes, so what is to come is scaled back by that growth, if u has any. */
 static hj_status run_ahead(run *r, double until, double *mean, hj_error *err)
 {
-    const double begin = r->now.t, slope = steepest_slope(&r->scheme->flux->seen);
+    const double begin = r->now.t, slope = steepest_slope(&r->flux->seen);
     double integral = 0;
     r->now.accurate = r->now.previous = INFINITY;
     while (r->now.t < until) {
@@ -110,14 +108,14 @@ static hj_status run_ahead(run *r, double until, double *mean, hj_error *err)
  * the long steps; it leaves no forecast. */
 static hj_status make_forecast(run *r, double until, hj_error *err)
 {
-    const interval range = r->scheme->flux->range;
-    memcpy(r->states[4], r->states[0], slab_size(&r->scheme->part) * sizeof(double));
+    const interval range = r->flux->range;
+    memcpy(r->states[r->spare], r->states[0], slab_size(&r->scheme->slab) * sizeof(double));
     double mean = 0;
     const hj_status status = run_ahead(r, until, &mean, err);
     const double stages = r->now.stages;
-    swap(&r->states[0], &r->states[4]);
+    swap(&r->states[0], &r->states[r->spare]);
     run_return_to_mark(r);
-    r->scheme->flux->range = range;
+    r->flux->range = range;
     r->now.stages = stages;
     r->now.forecast = mean;
     r->now.has_forecast = true;
@@ -133,17 +131,17 @@ typedef struct {
 static hj_status compare_with_halves(run *r, double dt, comparison *out, bool *stable,
                                      hj_error *err)
 {
-    const slab *part = &r->scheme->part;
+    const slab *part = &r->scheme->slab;
     const size_t stride = part->layers * part->layer_size / SAMPLED | 1, end = slab_end(part);
     const size_t first =
         slab_begin(part) + (stride - part->first * part->layer_size % stride) % stride;
     for (size_t i = first; i < end; i += stride) r->samples[(i - first) / stride] = r->states[1][i];
     HJ_TRY(try_step(r, r->now.t, dt / 2, false, stable, err));
     if (!*stable) return HJ_OK;
-    swap(&r->states[0], &r->states[4]);
+    swap(&r->states[0], &r->states[r->spare]);
     swap(&r->states[0], &r->states[1]);
     const hj_status status = try_step(r, r->now.t + dt / 2, dt / 2, false, stable, err);
-    swap(&r->states[0], &r->states[4]);
+    swap(&r->states[0], &r->states[r->spare]);
     if (status != HJ_OK || !*stable) return status;
 
     double greatest[3] = {0};
@@ -180,7 +178,7 @@ static hj_status check_accuracy(run *r, double dt, bool *accepted, hj_error *err
     double factor = r->now.shortened > 0 ? 1.25 : GROWTH;
     if (found.error > UNMEASURABLE * found.size)
         factor = pow(allowed_error(r, &found, dt) * dt / (found.error * total),
-                     1.0 / orders[r->config->stepper]);
+                     1.0 / r->stepper->info.order);
     if (factor < 1) r->now.shortened = true;
     const double shortest =
         fmin(stable_step(r, r->now.frequency, LEAST_OF_STABLE), LEAST_OF_TIME * total);

@@ -28,7 +28,7 @@ typedef struct {
 static hj_status bound(const encloser *e, size_t order, double from, double to, double *out,
                        hj_error *err)
 {
-    const flux *f = e->run->scheme->flux;
+    const flux *f = e->run->flux;
     hj_interval x[HJ_MAX_DIM][2], p[HJ_MAX_DIM][2], results[2][2];
     for (int d = 0; d < f->dim; d++) {
         x[d][0] = x[d][1] = e->x[d];
@@ -127,7 +127,7 @@ static hj_status find_negligible(const encloser *e, double reach, double *out, h
 {
     double size;
     HJ_TRY(bound(e, 0, 0, e->run->problem->time, &size, err));
-    *out = 1e-300 + greater(NEGLIGIBLE * interval_width(e->run->scheme->flux->range),
+    *out = 1e-300 + greater(NEGLIGIBLE * interval_width(e->run->flux->range),
                             isinf(size) ? 0 : NEGLIGIBLE_FROM_REST * size * reach);
     return HJ_OK;
 }
@@ -136,7 +136,7 @@ hj_status shorten_for_events(const run *r, double *dt, bool *sudden, double *neg
                              hj_error *err)
 {
     *negligible = 0;
-    const flux *f = r->scheme->flux;
+    const flux *f = r->flux;
     if (!f->enclosures) return HJ_OK;
     encloser e = {.run = r, .ops = f->enclosures, .state = hj_hamiltonian_binding(f->h)->state};
     for (int d = 0; d < r->info->dim; d++)

@@ -1,111 +1,152 @@
-/* The fluxes of Lax and Friedrichs: H at the mean slope, less alpha (p+ - p-) / 2 along each axis,
- * with alpha a bound of |dH/dp|. */
+/* Opening the Hamiltonian and the flux of an evolution, and calling them on a batch. */
 #include "flux.h"
-#include "every_dim.h"
 
-hj_status flux_open(flux *f, const hj_hamiltonian *h, const hj_mesh *mesh, flux_kind kind,
-                    hj_error *err)
+static hj_status open_hamiltonian(flux *f, const hj_problem *problem, const hj_mesh *mesh,
+                                  hj_error *err)
 {
-    const hj_bounds_ops *bounds = hj_hamiltonian_extension(h, HJ_BOUNDS);
-    const hj_bounds_quality quality =
-        bounds ? bounds->quality(hj_hamiltonian_binding(h)->state) : HJ_BOUNDS_NONE;
-    const hj_traits_ops *traits = hj_hamiltonian_extension(h, HJ_TRAITS);
-    const hj_enclosure_ops *enclosures = hj_hamiltonian_extension(h, HJ_ENCLOSURE);
-    const bool can_enclose = enclosures && enclosures->available(hj_hamiltonian_binding(h)->state);
-    *f = (flux){.h = h,
-                .bounds = quality == HJ_BOUNDS_NONE ? NULL : bounds,
-                .quality = quality,
-                .enclosures = can_enclose ? enclosures : NULL,
-                .dim = hj_mesh_describe(mesh)->dim,
-                .kind = kind,
-                .seen = observations_empty(),
-                .traits = traits ? traits->of(hj_hamiltonian_binding(h)->state) : 0,
-                .barriers = {-INFINITY, INFINITY}};
-    return kind == OSHER_SETHIAN ? flux_check_even(f, mesh, err) : HJ_OK;
+    const hj_scope scope = {.size = sizeof scope, .mesh = mesh, .end = problem->time, .role = "H"};
+    HJ_TRY(hj_hamiltonian_open(problem->hamiltonian, &scope, &f->h, err));
+    const void *state = hj_hamiltonian_binding(f->h)->state;
+
+    const hj_bounds_ops *bounds = hj_hamiltonian_extension(f->h, HJ_BOUNDS);
+    f->quality = bounds ? bounds->quality(state) : HJ_BOUNDS_NONE;
+    f->bounds = f->quality == HJ_BOUNDS_NONE ? NULL : bounds;
+
+    const hj_enclosure_ops *enclosures = hj_hamiltonian_extension(f->h, HJ_ENCLOSURE);
+    f->enclosures = enclosures && enclosures->available(state) ? enclosures : NULL;
+
+    const hj_traits_ops *traits = hj_hamiltonian_extension(f->h, HJ_TRAITS);
+    f->traits = traits ? traits->of(state) : 0;
+    return HJ_OK;
 }
 
-static double *take_aligned(hj_pool *pool, size_t count)
+hj_status flux_open(flux *f, const hj_object *object, const hj_problem *problem,
+                    const hj_mesh *mesh, hj_pool *pool, hj_error *err)
 {
-    double *values = hj_pool_take(pool, count + 3 * (size_t)SLACK, sizeof *values);
-    return values ? values + SLACK + -(uintptr_t)values % 64 / sizeof *values : NULL;
+    const hj_mesh_info *info = hj_mesh_describe(mesh);
+    f->dim = info->dim;
+    f->seen = observations_empty();
+    f->barriers = (interval){-INFINITY, INFINITY};
+    HJ_TRY(open_hamiltonian(f, problem, mesh, err));
+
+    hj_flux_ops ops;
+    HJ_TRY(hj_object_ops(object, "flux", info->words, &ops, sizeof ops, err));
+    if ((unsigned)ops.region > HJ_OVER_DOMAIN)
+        return hj_fail(err, HJ_ERR_PLUGIN, "the flux %s has an unknown region, %d",
+                       hj_object_label(object), (int)ops.region);
+    f->object = object;
+    f->binding = (hj_binding){.state = hj_object_config(object), .pool = pool};
+    const hj_scope scope = {
+        .size = sizeof scope, .mesh = mesh, .end = problem->time, .role = "flux"};
+    if (ops.open) HJ_TRY(ops.open(hj_object_config(object), &scope, f->h, &f->binding, err));
+    f->ops = ops;
+    return HJ_OK;
 }
 
-flux_batch flux_batch_take(hj_pool *pool, int dim, size_t capacity)
+void flux_close(flux *f)
 {
-    flux_batch b = {.u = take_aligned(pool, capacity), .value = take_aligned(pool, capacity)};
-    double **lists[] = {b.x, b.minus, b.plus, b.low, b.high, b.spare[0], b.spare[1], b.spare[2]};
-    for (size_t k = 0; k < sizeof lists / sizeof *lists; k++)
-        for (int d = 0; d < dim; d++) lists[k][d] = take_aligned(pool, capacity);
-    for (int k = 0; k < 2; k++) b.spare_values[k] = take_aligned(pool, capacity);
-    return b;
+    if (f->ops.close) f->ops.close(f->binding.state);
+    hj_hamiltonian_close(f->h);
 }
 
-hj_phase cloud_at(cloud *c, const flux_batch *b, int dim, size_t point, size_t count)
+bool flux_is_serial(const flux *f)
 {
-    for (size_t k = 0; k < count; k++) {
-        for (int d = 0; d < dim; d++) c->x[d][k] = b->x[d][point];
-        c->u[k] = b->u[point];
-    }
-    return (hj_phase){{count, {c->x[0], c->x[1], c->x[2], c->x[3]}, b->t},
-                      c->u,
-                      {c->p[0], c->p[1], c->p[2], c->p[3]}};
+    return f->binding.serial || hj_hamiltonian_binding(f->h)->serial;
 }
 
-/* Subtract alpha (p+ - p-) / 2 if the flux is one of Lax and Friedrichs, and observe the speeds. */
-EVERY_DIM void dissipate_in(int dim, const flux *f, const flux_batch *batch,
-                            const double *given_rates, observations *seen)
+/* The bounds of a flux over the domain: those of the node, widened to the greatest speeds. The
+ * scheme still needs the node's own, so these go into spare arrays. */
+static void widen_to_domain(const flux *f, const flux_batch *b, hj_flux_batch *shown)
 {
-    const flux_batch b = *batch;
-    const double share = f->kind <= GLOBAL ? 0.5 : 0;
-    double least[HJ_MAX_DIM], rates[HJ_MAX_DIM], frequency = seen->frequency;
-    for (int d = 0; d < dim; d++)
-        least[d] = f->kind == GLOBAL ? f->seen.speeds[d] : 0, rates[d] = given_rates[d];
-    double x = seen->speeds[0], y = seen->speeds[1], z = seen->speeds[2], w = seen->speeds[3];
-#pragma omp simd reduction(max : frequency, x, y, z, w)
-    for (size_t i = 0; i < b.count; i++) {
-        double damping = 0, own = 0;
-#pragma GCC unroll 4
-        for (int d = 0; d < dim; d++) {
-            const double speed = greater(b.high[d][i], -b.low[d][i]),
-                         alpha = greater(speed, least[d]);
-            damping += alpha * (b.plus[d][i] - b.minus[d][i]), own += alpha * rates[d];
-            if (d == 0) x = greater(speed, x);
-            if (d == 1) y = greater(speed, y);
-            if (d == 2) z = greater(speed, z);
-            if (d == 3) w = greater(speed, w);
+    double *const *low = b->spare[1];
+    double *const *high = b->spare[2];
+    for (int d = 0; d < f->dim; d++)
+        for (size_t i = 0; i < b->count; i++) {
+            low[d][i] = lesser(b->low[d][i], -f->seen.speeds[d]);
+            high[d][i] = greater(b->high[d][i], f->seen.speeds[d]);
         }
-        b.value[i] -= share * damping;
-        frequency = greater(own, frequency);
-    }
-    seen->frequency = frequency;
-    seen->speeds[0] = x, seen->speeds[1] = y, seen->speeds[2] = z, seen->speeds[3] = w;
+    shown->low = (const double *const *)low;
+    shown->high = (const double *const *)high;
 }
 
-HJ_SIMD_CLONES static void dissipate(const flux *f, const flux_batch *b, const double *rates,
-                                     observations *seen)
+static hj_status call_plugin(const flux *f, const flux_batch *b, hj_error *err)
 {
-    FOR_DIM(f->dim, dissipate_in, f, b, rates, seen);
+    double *work[HJ_MAX_DIM + 2];
+    for (int d = 0; d < f->dim; d++) work[d] = b->spare[0][d];
+    work[f->dim] = b->spare_values[0];
+    work[f->dim + 1] = b->spare_values[1];
+    hj_flux_batch shown = {.size = sizeof shown,
+                           .count = b->count,
+                           .dim = f->dim,
+                           .t = b->t,
+                           .h = f->h,
+                           .x = (const double *const *)b->x,
+                           .u = b->u,
+                           .minus = (const double *const *)b->minus,
+                           .plus = (const double *const *)b->plus,
+                           .low = (const double *const *)b->low,
+                           .high = (const double *const *)b->high,
+                           .least_slopes = f->seen.lowest,
+                           .greatest_slopes = f->seen.highest,
+                           .value = b->value,
+                           .work = work,
+                           .traits = f->traits};
+    if (f->ops.region == HJ_OVER_DOMAIN) widen_to_domain(f, b, &shown);
+    return f->ops.eval(f->binding.state, &shown, err);
 }
 
+/* Only in the stages that measure, since it costs a pass. Those include the first. A NaN that comes
+ * later ends the run too, as a blow-up. */
+static hj_status refuse_nan(const flux *f, const flux_batch *b, hj_error *err)
+{
+    for (size_t i = 0; i < b->count; i++) {
+        if (!isnan(b->value[i])) continue;
+        double x[HJ_MAX_DIM], minus[HJ_MAX_DIM], plus[HJ_MAX_DIM];
+        for (int d = 0; d < f->dim; d++) {
+            x[d] = b->x[d][i];
+            minus[d] = b->minus[d][i];
+            plus[d] = b->plus[d][i];
+        }
+        return hj_fail(err, HJ_ERR_NUMERIC,
+                       "the flux %s is NaN at x = %s, t = %g, between the slopes %s and %s",
+                       hj_object_label(f->object), hj_point_label(f->dim, x).text, b->t,
+                       hj_point_label(f->dim, minus).text, hj_point_label(f->dim, plus).text);
+    }
+    return HJ_OK;
+}
+
+/* Raise `decay` to the greatest |dH/du|. */
 static hj_status measure_decay(const flux *f, const flux_batch *b, double *decay, hj_error *err)
 {
     double *const *dp = b->spare[1];
+    double *du = b->spare_values[1];
     const hj_phase in = flux_phase(b, b->minus);
-    HJ_TRY(hj_hamiltonian_eval(
-        f->h, &in,
-        &(hj_slope){b->spare_values[0], b->spare_values[1], {dp[0], dp[1], dp[2], dp[3]}}, err));
-    for (size_t i = 0; i < b->count; i++)
-        if (fabs(b->spare_values[1][i]) > *decay) *decay = fabs(b->spare_values[1][i]);
+    const hj_slope out = {
+        .value = b->spare_values[0], .du = du, .dp = {dp[0], dp[1], dp[2], dp[3]}};
+    HJ_TRY(hj_hamiltonian_eval(f->h, &in, &out, err));
+    for (size_t i = 0; i < b->count; i++) *decay = greater(fabs(du[i]), *decay);
     return HJ_OK;
 }
 
 hj_status flux_eval(const flux *f, const flux_batch *b, const double *rates, bool measure,
                     observations *seen, hj_error *err)
 {
-    HJ_TRY(f->kind == LOCAL ? flux_bounds_per_cell(f, b, err) : flux_bounds(f, b, err));
-    if (f->kind == GODUNOV) HJ_TRY(flux_godunov(f, b, err));
-    if (f->kind == OSHER_SETHIAN) HJ_TRY(flux_osher_sethian(f, b, err));
-    dissipate(f, b, rates, seen);
-    if (f->kind == NODE_WISE) HJ_TRY(flux_keep_extrema(f, b, err));
-    return measure ? measure_decay(f, b, &seen->decay, err) : HJ_OK;
+    const bool per_cell = f->ops.region == HJ_OVER_CELL;
+    HJ_TRY(per_cell ? flux_bounds_per_cell(f, b, err) : flux_bounds(f, b, err));
+    lax_friedrichs_dissipate(f, b, rates, seen);
+    if (f->ops.eval) HJ_TRY(call_plugin(f, b, err));
+    if (!measure) return HJ_OK;
+    HJ_TRY(measure_decay(f, b, &seen->decay, err));
+    return f->ops.eval ? refuse_nan(f, b, err) : HJ_OK;
+}
+
+/* A failure is put down to the arguments, unless a second try shows that it was not their fault. */
+hj_status try_hamiltonian(const flux *f, const hj_phase *in, double *values, hj_error *err)
+{
+    const hj_slope out = {.value = values};
+    for (size_t j = 0; j < in->at.count; j++) values[j] = NAN;
+    const hj_status status = hj_hamiltonian_eval(f->h, in, &out, err);
+    if (status == HJ_ERR_CALLBACK && hj_hamiltonian_eval(f->h, in, &out, &(hj_error){0}) == HJ_OK)
+        return status;
+    return status == HJ_ERR_INTERRUPTED ? status : HJ_OK;
 }

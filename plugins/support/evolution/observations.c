@@ -1,11 +1,17 @@
+/* Merging observations, and packing them for other ranks and for checkpoints. */
 #include "observations.h"
 
-#include <math.h>
+/* Along an axis in which u is constant, the slopes spread by rounding: about this share of those
+ * along the others. */
+static const double ROUNDING = 1e-8;
 
 observations observations_empty(void)
 {
     observations seen = {.data = interval_empty()};
-    for (int d = 0; d < HJ_MAX_DIM; d++) seen.highest[d] = -INFINITY, seen.lowest[d] = INFINITY;
+    for (int d = 0; d < HJ_MAX_DIM; d++) {
+        seen.highest[d] = -INFINITY;
+        seen.lowest[d] = INFINITY;
+    }
     return seen;
 }
 
@@ -26,42 +32,54 @@ void observations_merge(observations *into, const observations *other)
     into->error = fmax(into->error, other->error);
 }
 
+/* Minima are negated, so that all merge by taking the greatest. */
 void observations_pack(const observations *seen, double *out)
 {
-    *out++ = seen->frequency, *out++ = seen->decay, *out++ = seen->error, *out++ = seen->enters;
-    for (int d = 0; d < HJ_MAX_DIM; d++)
-        *out++ = seen->speeds[d], *out++ = seen->highest[d], *out++ = -seen->lowest[d];
-    out[0] = -seen->data.least;
-    out[1] = seen->data.greatest;
-    out[2] = seen->roughness;
-    out[3] = seen->jump;
-    out[4] = seen->height;
+    *out++ = seen->frequency;
+    *out++ = seen->decay;
+    *out++ = seen->error;
+    *out++ = seen->enters;
+    for (int d = 0; d < HJ_MAX_DIM; d++) {
+        *out++ = seen->speeds[d];
+        *out++ = seen->highest[d];
+        *out++ = -seen->lowest[d];
+    }
+    *out++ = -seen->data.least;
+    *out++ = seen->data.greatest;
+    *out++ = seen->roughness;
+    *out++ = seen->jump;
+    *out = seen->height;
 }
 
 observations observations_unpack(const double *values)
 {
-    observations seen = {
-        .frequency = values[0], .decay = values[1], .error = values[2], .enters = values[3] != 0};
-    values += 4;
-    for (int d = 0; d < HJ_MAX_DIM; d++, values += 3)
-        seen.speeds[d] = values[0], seen.highest[d] = values[1], seen.lowest[d] = -values[2];
-    seen.data = (interval){-values[0], values[1]};
-    seen.roughness = values[2];
-    seen.jump = values[3];
-    seen.height = values[4];
+    observations seen;
+    seen.frequency = *values++;
+    seen.decay = *values++;
+    seen.error = *values++;
+    seen.enters = *values++ != 0;
+    for (int d = 0; d < HJ_MAX_DIM; d++) {
+        seen.speeds[d] = *values++;
+        seen.highest[d] = *values++;
+        seen.lowest[d] = -*values++;
+    }
+    seen.data.least = -*values++;
+    seen.data.greatest = *values++;
+    seen.roughness = *values++;
+    seen.jump = *values++;
+    seen.height = *values;
     return seen;
 }
 
-double steepest_slope(const observations *seen)
+double steepest_of(const double *lowest, const double *highest, int dim)
 {
     double steepest = 0;
-    for (int d = 0; d < HJ_MAX_DIM; d++)
-        steepest = greater(steepest, greater(seen->highest[d], -seen->lowest[d]));
+    for (int d = 0; d < dim; d++) steepest = greater(steepest, greater(highest[d], -lowest[d]));
     return steepest;
 }
 
-double slope_range(const observations *seen, int axis)
+double slope_spread(const double *lowest, const double *highest, int dim, int axis)
 {
-    return greater(seen->highest[axis] - seen->lowest[axis], 0) + 1e-8 * steepest_slope(seen) +
-           1e-300;
+    const double spread = greater(highest[axis] - lowest[axis], 0);
+    return spread + ROUNDING * steepest_of(lowest, highest, dim) + TINY;
 }

@@ -2,12 +2,7 @@
 #ifndef EVOLUTION_OBSERVATIONS_H
 #define EVOLUTION_OBSERVATIONS_H
 
-#include <hjlab.h>
-#include <math.h>
-
-typedef struct {
-    double least, greatest;
-} interval;
+#include "interval.h"
 
 /** All are maxima, so the number of threads or ranks cannot matter. */
 typedef struct {
@@ -31,46 +26,20 @@ enum { OBSERVED = 3 * HJ_MAX_DIM + 9 };
 void observations_pack(const observations *seen, double *out);
 observations observations_unpack(const double *values);
 
-/** For inner loops, where fmax is a call. */
-static inline double greater(double a, double b)
+/** The greatest |slope| along any of `dim` axes, given the least and the greatest along each. */
+double steepest_of(const double *lowest, const double *highest, int dim);
+
+/** The spread of those slopes along one axis; never zero. */
+double slope_spread(const double *lowest, const double *highest, int dim, int axis);
+
+static inline double steepest_slope(const observations *seen)
 {
-    return a > b ? a : b;
+    return steepest_of(seen->lowest, seen->highest, HJ_MAX_DIM);
 }
 
-static inline double lesser(double a, double b)
+static inline double slope_range(const observations *seen, int axis)
 {
-    return a < b ? a : b;
+    return slope_spread(seen->lowest, seen->highest, HJ_MAX_DIM, axis);
 }
-
-static inline double clamp(double value, double least, double greatest)
-{
-    return lesser(greater(value, least), greatest);
-}
-
-static inline interval interval_empty(void)
-{
-    return (interval){INFINITY, -INFINITY};
-}
-
-static inline interval interval_hull(interval a, interval b)
-{
-    return (interval){lesser(a.least, b.least), greater(a.greatest, b.greatest)};
-}
-
-static inline interval interval_with(interval a, double value)
-{
-    return interval_hull(a, (interval){value, value});
-}
-
-static inline double interval_width(interval a)
-{
-    return a.greatest - a.least;
-}
-
-/** The greatest |slope| along any axis. */
-double steepest_slope(const observations *seen);
-
-/** The spread of the slopes along an axis; never zero. */
-double slope_range(const observations *seen, int axis);
 
 #endif

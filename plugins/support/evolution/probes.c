@@ -13,7 +13,7 @@ static size_t corner_count(int dim)
 
 static size_t probe_count(const run *r)
 {
-    const flux *f = r->scheme->flux;
+    const flux *f = r->flux;
     if (f->traits & HJ_FREE_OF_X) return corner_count(f->dim);
     const double least = hj_hamiltonian_binding(f->h)->serial ? FEWEST_PROBES : 4 * FEWEST_PROBES;
     return (size_t)clamp((double)r->scheme->dofs / NODES_PER_PROBE, least, MOST_PROBES);
@@ -33,7 +33,7 @@ void probes_place(run *r)
         at->p[d] = hj_pool_take(&r->small, at->count, sizeof(double));
     }
     const double places_per_probe =
-        (double)(s->part.layers * s->part.layer_size) / (double)at->count;
+        (double)(s->slab.layers * s->slab.layer_size) / (double)at->count;
     for (size_t j = 0; j < at->count && !r->small.failed; j++) {
         double x[HJ_MAX_DIM];
         s->position(s->state, (size_t)(((double)j + scatter(j)) * places_per_probe), x);
@@ -46,17 +46,6 @@ hj_phase probes_phase(const probes *at, size_t count, double t)
     return (hj_phase){{count, {at->x[0], at->x[1], at->x[2], at->x[3]}, t},
                       at->u,
                       {at->p[0], at->p[1], at->p[2], at->p[3]}};
-}
-
-/* A failure is put down to the arguments, unless a second try shows that it was not their fault. */
-hj_status try_hamiltonian(const flux *f, const hj_phase *in, double *values, hj_error *err)
-{
-    const hj_slope out = {.value = values};
-    for (size_t j = 0; j < in->at.count; j++) values[j] = NAN;
-    const hj_status status = hj_hamiltonian_eval(f->h, in, &out, err);
-    if (status == HJ_ERR_CALLBACK && hj_hamiltonian_eval(f->h, in, &out, &(hj_error){0}) == HJ_OK)
-        return status;
-    return status == HJ_ERR_INTERRUPTED ? status : HJ_OK;
 }
 
 /* Of either sign, and from 1e-6 to 1e6 in size, since the units are not known. */
@@ -82,7 +71,7 @@ static hj_status is_affine_at(run *r, size_t count, double t, bool *affine, hj_e
             for (int d = 0; d < r->info->dim; d++)
                 at->p[d][j] = terms[k].p * any_slope(j, d, 0) + terms[k].q * any_slope(j, d, 1);
         }
-        HJ_TRY(try_hamiltonian(r->scheme->flux, &in, at->work[k], err));
+        HJ_TRY(try_hamiltonian(r->flux, &in, at->work[k], err));
     }
     double *const *h = at->work;
     for (size_t j = 0; j < count; j++) {
@@ -95,7 +84,7 @@ static hj_status is_affine_at(run *r, size_t count, double t, bool *affine, hj_e
 hj_status probes_learn_traits(run *r, hj_error *err)
 {
     enum { TIMES = 16 };
-    flux *f = r->scheme->flux;
+    flux *f = r->flux;
     if (f->bounds) return HJ_OK;
     bool affine = true;
     for (int k = 0; k < (f->traits & HJ_FREE_OF_T ? 1 : TIMES) && affine; k++)

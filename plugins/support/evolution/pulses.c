@@ -3,7 +3,6 @@
 #include "base/sampling.h"
 #include "boundary/thin_data.h"
 #include "run.h"
-#include "workers.h"
 
 /* Data without useful enclosures are sampled at so many points, and so many times in the whole run.
  */
@@ -74,7 +73,7 @@ static hj_status shorten_by_samples(const run *r, const hj_sampler *data, const 
 
 hj_status shorten_for_pulses(const run *r, double *dt, bool *sudden, hj_error *err)
 {
-    const inflow *data = r->scheme->data;
+    const inflow *data = r->inflow;
     for (size_t k = 0; data->boundary && k < data->boundary->count; k++) {
         const hj_sampler *f = data->samplers[k];
         if (!data->changes[k]) continue;
@@ -100,16 +99,16 @@ static void place_nodes(int degree, data_resolution *seen)
 
 hj_status warn_of_unresolved_boundary_data(const run *r, hj_error *err)
 {
-    const inflow *data = r->scheme->data;
+    const inflow *data = r->inflow;
     if (!data->boundary) return HJ_OK;
     const interval range = {r->now.least, r->now.greatest};
     const double total = r->problem->time;
-    const double from_node_to_node = 1 / (r->now.greatest_frequency * (r->config->degree + 1));
+    const double from_node_to_node = 1 / (r->now.greatest_frequency * (r->scheme->degree + 1));
     data_resolution seen = {
         .dim = r->info->dim,
         .shortest_pulse = clamp(from_node_to_node, NEVER_RESOLVED * total, SURELY_RESOLVED * total),
         .margin = PROMINENT * interval_width(range) + noise_in(range)};
-    place_nodes(r->config->degree, &seen);
+    place_nodes(r->scheme->degree, &seen);
     hj_status status = HJ_OK;
     bool found = false;
     for (size_t k = 0; k < data->boundary->count && status == HJ_OK && !found; k++) {

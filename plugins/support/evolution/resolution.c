@@ -54,12 +54,12 @@ static double node_spacing(const run *r, int axis)
     const double cell = !grid || grid->nodes[axis]
                             ? r->info->h
                             : (grid->to[axis] - grid->from[axis]) / (double)grid->cells[axis];
-    return cell / (r->config->degree + 1);
+    return cell / (r->scheme->degree + 1);
 }
 
 static double middle_of_u(const run *r)
 {
-    return (r->scheme->flux->range.least + r->scheme->flux->range.greatest) / 2;
+    return (r->flux->range.least + r->flux->range.greatest) / 2;
 }
 
 /* H is taken half way through the run. The source is H for a level u, and the speed is how much H
@@ -68,7 +68,7 @@ static hj_status evaluate(const search *s, hj_points at, double *out, hj_error *
 {
     if (s->examined == INITIAL_DATA) return try_function(s->initial, &at, out, err);
     static const double zeros[LINE] = {0};
-    const flux *f = s->run->scheme->flux;
+    const flux *f = s->run->flux;
     const double steepest = steepest_slope(&f->seen);
     double u[LINE], p[LINE], level[LINE];
     for (size_t i = 0; i < at.count; i++) {
@@ -148,13 +148,13 @@ static hj_status scan_line(search *s, size_t k, size_t *samples, hj_error *err)
 static const hj_binding *binding_of(const search *s)
 {
     return s->examined == INITIAL_DATA ? hj_sampler_binding(s->initial)
-                                       : hj_hamiltonian_binding(s->run->scheme->flux->h);
+                                       : hj_hamiltonian_binding(s->run->flux->h);
 }
 
 static const hj_enclosure_ops *find_enclosures(const search *s)
 {
     if (s->examined == INITIAL_DATA) return enclosures_of(s->initial);
-    return s->examined == SOURCE ? s->run->scheme->flux->enclosures : NULL;
+    return s->examined == SOURCE ? s->run->flux->enclosures : NULL;
 }
 
 static hj_status enclose(const search *s, const hj_enclosure_ops *ops, const hj_interval *box,
@@ -229,10 +229,10 @@ static hj_status find_all_spikes(search *s, hj_error *err)
 static hj_status find_witnesses(const search *s, double *witnessed, hj_error *err)
 {
     const scheme *method = s->run->scheme;
-    const size_t end = s->count ? slab_end(&method->part) - method->hidden : 0;
-    for (size_t i = slab_begin(&method->part); i < end; i++) {
+    const size_t end = s->count ? slab_end(&method->slab) - method->hidden : 0;
+    for (size_t i = slab_begin(&method->slab); i < end; i++) {
         double x[HJ_MAX_DIM];
-        method->position(method->state, i + method->part.origin, x);
+        method->position(method->state, i + method->slab.origin, x);
         for (size_t k = 0; k < s->count; k++) {
             const spike *one = &s->spikes[k];
             bool near = witnessed[k] == 0;
@@ -257,7 +257,7 @@ static hj_status has_gaps(const search *s, const spike *wall, bool *gaps, hj_err
     const run *r = s->run;
     *gaps = false;
     if (s->examined != SPEED || wall->value > wall->flank || wall->width > widest_gap) return HJ_OK;
-    bool along_a_row = r->info->grid && r->config->degree == 0;
+    bool along_a_row = r->info->grid && r->scheme->degree == 0;
     for (int axis = 0; axis < r->info->dim; axis++) {
         if (axis == wall->axis) continue;
         const double offsets[4] = {-1, 1, -STRAIGHT, STRAIGHT};
@@ -279,22 +279,22 @@ static hj_status has_gaps(const search *s, const spike *wall, bool *gaps, hj_err
 static bool is_too_narrow_to_weigh(const search *s, const spike *one)
 {
     const double least_width = 1.5;
-    return s->examined == SOURCE && s->run->scheme->flux->traits & HJ_AFFINE_IN_P &&
-           one->width > 0 && one->width < least_width;
+    return s->examined == SOURCE && s->run->flux->traits & HJ_AFFINE_IN_P && one->width > 0 &&
+           one->width < least_width;
 }
 
 static hj_status find_nodal_sources(search *s, hj_error *err)
 {
     const scheme *method = s->run->scheme;
-    const size_t end = slab_end(&method->part) - method->hidden;
+    const size_t end = slab_end(&method->slab) - method->hidden;
     hj_status status = HJ_OK;
     interval range = interval_empty();
-    for (size_t first = slab_begin(&method->part); first < end && status == HJ_OK; first += LINE) {
+    for (size_t first = slab_begin(&method->slab); first < end && status == HJ_OK; first += LINE) {
         double x[HJ_MAX_DIM][LINE], values[LINE];
         const hj_points at = {end - first < LINE ? end - first : LINE, {x[0], x[1], x[2], x[3]}, 0};
         for (size_t i = 0; i < at.count; i++) {
             double point[HJ_MAX_DIM];
-            method->position(method->state, first + i + method->part.origin, point);
+            method->position(method->state, first + i + method->slab.origin, point);
             for (int d = 0; d < s->run->info->dim; d++) x[d][i] = point[d];
         }
         status = evaluate(s, at, values, err);
@@ -359,7 +359,7 @@ static hj_status source_is_even(const search *s, bool *even, hj_error *err)
 
 hj_status warn_of_unresolved_data(const run *r, hj_error *err)
 {
-    const interval range = r->scheme->flux->range;
+    const interval range = r->flux->range;
     const hj_scope scope = {sizeof scope, r->scheme->field.mesh, r->problem->time, "initial"};
     hj_sampler *initial = NULL;
     hj_status status = hj_sampler_open(r->problem->initial, &scope, &initial, err);
@@ -368,7 +368,7 @@ hj_status warn_of_unresolved_data(const run *r, hj_error *err)
     bool warned;
     status = examine(&s, status, &warned, err);
     hj_sampler_close(initial);
-    if (status != HJ_OK || r->scheme->flux->traits & HJ_FREE_OF_X) return status;
+    if (status != HJ_OK || r->flux->traits & HJ_FREE_OF_X) return status;
 
     s = (search){.run = r, .examined = SPEED, .range = interval_empty()};
     HJ_TRY(examine(&s, HJ_OK, &warned, err));

@@ -1,9 +1,8 @@
-/* The inside of a run of the stepper, shared by its files. */
+/* The inside of a run of the driver, shared by its files. */
 #ifndef EVOLUTION_RUN_H
 #define EVOLUTION_RUN_H
 
-#include "boundary/boundary_pieces.h"
-#include "stepper.h"
+#include "scheme.h"
 
 /** About this many values show the error in time. */
 enum { SAMPLED = 4096 };
@@ -34,12 +33,18 @@ typedef struct {
 
 typedef struct {
     const scheme *scheme;
-    const evolution_config *config;
+    const hj_evolution_config *config;
     const hj_problem *problem;
     const hj_mesh_info *info;
+    flux *flux;
+    const stepper *stepper;
+    const limiter *limiter; /**< NULL if there is none */
+    const inflow *inflow;
     hj_record *stats;
-    hj_pool pools[STATES], small;
-    double *states[STATES], *samples;
+    hj_pool small;
+    double *states[MOST_ARRAYS + 1]; /**< the stepper's arrays, and then one more */
+    int spare;                       /**< the number of that one */
+    double *samples;                 /**< some values of a whole step, to compare with two halves */
     progress now;
     probes probes;
     observations seen;     /**< in the last step */
@@ -56,15 +61,6 @@ typedef struct {
 
 /* step.c */
 
-/** The quadrature rule that a step is, for a rate that depends on t alone. */
-enum { MOST_STAGES = 10 };
-typedef struct {
-    int count;
-    double shares[MOST_STAGES], weights[MOST_STAGES];
-} step_rule;
-
-step_rule step_rule_of(int stepper);
-
 /** A share of the longest stable step. */
 double stable_step(const run *r, double frequency, double share);
 
@@ -72,11 +68,23 @@ double stable_step(const run *r, double frequency, double share);
  */
 hj_status try_step(run *r, double t, double dt, bool measure, bool *stable, hj_error *err);
 
+/** Have the scheme do a stage on this rank's slab. All ranks get the same outcome. */
+hj_status take_stage(run *r, stage *now, observations *seen, hj_error *err);
+
+/* blow_up.c */
+
+/** The greatest |u| of all ranks, with NaN as infinity; and the place where this rank has its own.
+ */
+hj_status find_largest(const run *r, const double *values, double *size, size_t *place,
+                       hj_error *err);
+
 /** The error that says when and where the values have run away. */
 hj_status blow_up(const run *r, const double *values, hj_error *err);
 
-/** Learn the speeds of the initial state. */
-hj_status run_look_ahead(run *r, hj_error *err);
+/** The status of a stage from these values; but a blow-up if that is why H has failed. */
+hj_status explain_failure(const run *r, hj_status status, const double *values, hj_error *err);
+
+/* result.c */
 
 /** The field of states[0]; an error if it has blown up. The user's has no overshoots at jumps. */
 typedef enum { FOR_THE_USER, FOR_A_CHECKPOINT } field_use;
@@ -136,10 +144,6 @@ hj_status warn_of_unresolved_boundary_data(const run *r, hj_error *err);
 hj_status warn_of_unresolved_data(const run *r, hj_error *err);
 
 /* barriers.c */
-
-/** Widen this rank's range to that of all ranks.
- *  @param own  the outcome of finding it */
-hj_status range_over_ranks(hj_status own, interval *range, hj_error *err);
 
 /** The least and the greatest of a state, over all ranks. */
 hj_status run_range(const run *r, const double *values, interval *out, hj_error *err);

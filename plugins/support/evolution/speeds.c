@@ -1,9 +1,16 @@
 /* Bounds of dH/dp over the boxes of slopes of a batch: by interval arithmetic where H has that, and
  * by samples where it does not, or where the intervals are too wide. */
+#include "cloud.h"
 #include "every_dim.h"
 #include "flux.h"
 
 #include <float.h>
+
+static hj_phase cloud_of_point(cloud *c, const flux *f, const flux_batch *b, size_t point,
+                               size_t count)
+{
+    return cloud_at(c, f->dim, (const double *const *)b->x, b->u, b->t, point, count);
+}
 
 static void set_bounds(const flux *f, const flux_batch *b, size_t i, double (*low)[CLOUD],
                        double (*high)[CLOUD], size_t count)
@@ -33,7 +40,7 @@ static bool bound_by_pieces(const flux *f, const flux_batch *b, double *const *f
     const size_t pieces = f->dim == 1 ? 16 : f->dim == 2 ? 4 : 2, count = f->dim == 3 ? 8 : 16;
     cloud c;
     double other[HJ_MAX_DIM][CLOUD], high[HJ_MAX_DIM][CLOUD];
-    const hj_phase in = cloud_at(&c, b, f->dim, i, count);
+    const hj_phase in = cloud_of_point(&c, f, b, i, count);
     for (size_t d = 0, stride = 1; d < (size_t)f->dim; d++, stride *= pieces) {
         double cuts[17];
         for (size_t k = 0; k <= pieces; k++)
@@ -58,7 +65,7 @@ static hj_status bound_by_samples(const flux *f, const flux_batch *b, double *co
     static const size_t sizes[] = {65, 5, 3, 3}, counts[] = {65, 25, 27, 81};
     const size_t size = sizes[f->dim - 1], count = counts[f->dim - 1], half = size / 2;
     cloud c;
-    const hj_phase in = cloud_at(&c, b, f->dim, i, count);
+    const hj_phase in = cloud_of_point(&c, f, b, i, count);
     for (size_t d = 0, stride = 1; d < (size_t)f->dim; d++, stride *= size) {
         const double middle = from[d][i] * to[d][i] < 0 ? 0 : (from[d][i] + to[d][i]) / 2;
         double slopes[CLOUD];
@@ -201,7 +208,7 @@ static hj_status refuse_a_jump(const flux *f, const flux_batch *b, int axis, hj_
     }
     if (speed == 0 || speed < f->seen.speeds[axis] / 2) return HJ_OK;
     cloud c;
-    const hj_phase in = cloud_at(&c, b, f->dim, point, SAMPLES);
+    const hj_phase in = cloud_of_point(&c, f, b, point, SAMPLES);
     const double from = lesser(b->minus[axis][point], b->plus[axis][point]) - margin;
     const double to = greater(b->minus[axis][point], b->plus[axis][point]) + margin;
     for (int k = 0; k < SAMPLES; k++) {

@@ -1,5 +1,5 @@
 /* What a scheme does with a stage. */
-#include "stepper.h"
+#include "stage.h"
 
 HJ_SIMD_CLONES void stage_combine(const stage *s, size_t offset, size_t rows, size_t pitch,
                                   size_t width, const double *falls)

@@ -1,143 +1,200 @@
-/* A whole run: from the start or a checkpoint, past the snapshots, to the end. */
-#include "run.h"
+/* Recording the stages of a stepper.
+ *
+ * The plugin's step is taken once, on arrays that are not numbers but combinations
+ *
+ *     u + dt (the sum over the stages j of a_j F_j),
+ *
+ * each held as its row of coefficients a. That gives the Butcher tableau, whatever form the plugin
+ * was written in, and shows a stage that reads an empty array or has the wrong time. */
+#include "stepper.h"
+#include "stage.h"
 
-#include <math.h>
+#include <string.h>
 
-static hj_status deliver(run *r, hj_error *err)
+/* Published tables have about 14 digits, and some are consistent to only 10. */
+static const double TIME_TOLERANCE = 1e-9;
+
+/* Of the step at which du/dt = -u becomes unstable, this share is taken, since the waves need some
+ * of the region of stability too. */
+static const double DECAY_MARGIN = 0.5;
+
+typedef struct {
+    hj_step step; /* first, so that it converts to the whole */
+    stepper *stepper;
+    hj_pool *pool;
+    bool failed;
+    int writers[MOST_ARRAYS]; /* the recipe that wrote each array last, or -1 */
+    double rows[MOST_ARRAYS][MOST_STAGES];
+} recorder;
+
+static double time_of(const double *row)
 {
-    const hj_observer *observer = r->problem->observer;
-    hj_field *u;
-    HJ_TRY(run_field(r, FOR_THE_USER, &u, err));
-    const hj_status status = observer->receive(observer->user, u, err),
-                    polled = hj_poll(NULL, 0, err);
-    hj_field_release(u);
-    HJ_TRY(hj_team_agree(polled == HJ_OK ? status : polled, err));
-    r->now.snapshots++;
+    double sum = 0;
+    for (int j = 0; j < MOST_STAGES; j++) sum += row[j];
+    return sum;
+}
+
+static hj_status check_readable(const recorder *r, int array, hj_error *err)
+{
+    if (array == 0 || (array > 0 && array < MOST_ARRAYS && r->writers[array] >= 0)) return HJ_OK;
+    return hj_fail(err, HJ_ERR_PLUGIN, "it reads array %d, which holds nothing yet", array);
+}
+
+static hj_status check_stage(const recorder *r, const hj_stage *s, hj_error *err)
+{
+    HJ_TRY(check_readable(r, s->from, err));
+    bool finite = isfinite(s->rate);
+    for (size_t e = 0; e < s->extra_count; e++) {
+        HJ_TRY(check_readable(r, s->extras[e].array, err));
+        finite = finite && isfinite(s->extras[e].weight);
+    }
+    if (!finite) return hj_fail(err, HJ_ERR_PLUGIN, "its rate and its weights must be finite");
+    if (s->to < 1 || s->to >= MOST_ARRAYS || s->to == s->from)
+        return hj_fail(err, HJ_ERR_PLUGIN,
+                       "it writes array %d; that must be from 1 to %d, and not the array 'from'",
+                       s->to, MOST_ARRAYS - 1);
+    if (r->stepper->recipe_count == MOST_RECIPES ||
+        (s->rate != 0 && r->stepper->tableau->count == MOST_STAGES))
+        return hj_fail(err, HJ_ERR_PLUGIN, "a step may have at most %d stages", MOST_STAGES);
+    const double time = time_of(r->rows[s->from]);
+    if (s->rate != 0 && !(fabs(s->time - time) <= TIME_TOLERANCE))
+        return hj_fail(err, HJ_ERR_PLUGIN, "its time is %.12g, but array %d is at the time %.12g",
+                       s->time, s->from, time);
     return HJ_OK;
 }
 
-static hj_status run_to_end(run *r, hj_error *err)
+static void mark_as_state(const recorder *r, int array)
 {
-    const hj_observer *observer = r->problem->observer;
-    const bool keeps = observer && observer->keep;
-    for (;;) {
-        const bool snapshots = observer && r->now.snapshots < (double)observer->count;
-        const double until =
-            snapshots ? observer->times[(size_t)r->now.snapshots] : r->problem->time;
-        run_mark(r);
-        if (!snapshots && r->now.t >= until) break;
-        if (keeps && r->seconds - r->kept_at > observer->interval) HJ_TRY(run_keep(r, err));
-        HJ_TRY(r->now.t < until ? run_advance(r, until, err) : deliver(r, err));
+    if (array > 0) r->stepper->recipes[r->writers[array]].is_state = true;
+}
+
+/* Do to the rows of coefficients what the stage does to the arrays. */
+static void follow_rows(recorder *r, const hj_stage *s)
+{
+    tableau *table = r->stepper->tableau;
+    int evaluation = -1;
+    if (s->rate != 0) {
+        evaluation = table->count++;
+        memcpy(table->a[evaluation], r->rows[s->from], sizeof r->rows[0]);
+        table->c[evaluation] = s->time;
+        mark_as_state(r, s->from);
     }
-    /* So that resuming later in the same program need not repeat it. */
-    const bool worth_keeping = keeps && (r->kept || r->seconds > observer->interval / 10);
-    return worth_keeping && r->now.stages > r->resumed_at ? run_keep(r, err) : HJ_OK;
-}
-
-/* The step that was under way is dropped. Writing would see the request, so it is withdrawn
- * meanwhile. */
-static hj_status keep_and_stop(run *r, hj_error *err)
-{
-    const bool requested = hj_interrupt(false);
-    const hj_status status = run_keep(r, err);
-    if (requested) hj_interrupt(true);
-    return status == HJ_OK ? hj_fail(err, HJ_ERR_INTERRUPTED, "interrupted") : status;
-}
-
-static hj_status run_all(run *r, hj_error *err)
-{
-    const hj_observer *observer = r->problem->observer;
-    const bool resumes = observer && observer->resume;
-    HJ_TRY(hj_team_agree(
-        resumes ? run_resume(r, err)
-                : r->scheme->initialise(r->scheme->state, r->problem->initial, r->states[0], err),
-        err));
-    HJ_TRY(run_range(r, r->states[0], &r->scheme->flux->range, err));
-    HJ_TRY(hj_team_agree(probes_learn_traits(r, err), err));
-    if (!resumes) {
-        r->now.least = r->scheme->flux->range.least;
-        r->now.greatest = r->scheme->flux->range.greatest;
-        HJ_TRY(barriers_set(r, err));
-        HJ_TRY(run_look_ahead(r, err));
-        HJ_TRY(warn_of_unresolved_data(r, err));
+    for (int j = 0; j < MOST_STAGES; j++) {
+        const double from = r->rows[s->from][j];
+        double to = from + (j == evaluation ? s->rate : 0);
+        for (size_t e = 0; e < s->extra_count; e++)
+            to += s->extras[e].weight * (r->rows[s->extras[e].array][j] - from);
+        r->rows[s->to][j] = to;
     }
-    const hj_status status = run_to_end(r, err);
-    if (status == HJ_ERR_INTERRUPTED && observer && observer->keep) return keep_and_stop(r, err);
-    if (status == HJ_OK && r->now.entered > 0 && !r->config->walls && !r->config->extrapolate)
-        hj_warn("characteristics enter through a part of the boundary that has no data, so the "
-                "problem does not determine u; it is continued linearly there. Give data, or "
-                "walls = true; or extrapolate = true if that is meant");
-    HJ_TRY(status);
-    HJ_TRY(warn_of_unresolved_boundary_data(r, err));
-    return warn_of_new_extrema(r, err);
 }
 
-hj_status evolve(const scheme *s, const evolution_config *config, const hj_problem *problem,
-                 const hj_mesh *mesh, hj_field **out, hj_record *stats, hj_error *err)
+static hj_status append(recorder *r, hj_stage s, hj_error *err)
 {
-    run r = {.scheme = s,
-             .config = config,
-             .problem = problem,
-             .info = hj_mesh_describe(mesh),
-             .stats = stats,
-             .now = {.accurate = INFINITY, .least = -INFINITY, .greatest = INFINITY},
-             .begun = hj_seconds(),
-             .resumed_at = -1};
-    probes_place(&r);
-    r.samples = hj_pool_take(&r.small, 2 * (size_t)SAMPLED + 1, sizeof *r.samples);
-    r.flags_before = hj_pool_take(&r.small, s->flag_count, sizeof *r.flags_before);
-    bool allocated = !r.small.failed;
-    double *owned[STATES];
-    for (int k = 0; k < STATES; k++) {
-        owned[k] = r.states[k] =
-            hj_pool_take(&r.pools[k], slab_size(&s->part) + SLACK, sizeof(double));
-        allocated = allocated && owned[k];
+    HJ_TRY(check_stage(r, &s, err));
+    if (s.extra_count > 0) {
+        s.extras = hj_pool_copy(r->pool, s.extras, s.extra_count, sizeof *s.extras);
+        if (!s.extras) return hj_no_memory(err);
     }
-    hj_status status = hj_team_agree(allocated ? HJ_OK : hj_no_memory(err), err);
-    if (status == HJ_OK) status = run_all(&r, err);
-    for (int k = 0; k < STATES; k++) /* first, to make room for the field */
-        if (owned[k] != r.states[0]) hj_pool_release(&r.pools[k]);
-    if (status == HJ_OK) status = run_field(&r, FOR_THE_USER, out, err);
-    for (int k = 0; k < STATES; k++) hj_pool_release(&r.pools[k]);
-    hj_pool_release(&r.small);
-    hj_record_put(stats, "converged", HJ_ENTRY_FLAG, true);
-    hj_record_put(stats, "dofs", HJ_ENTRY_COUNT, (double)s->dofs);
-    hj_record_put(stats, "iterations", HJ_ENTRY_COUNT, r.now.steps);
-    hj_record_put(stats, "steps", HJ_ENTRY_COUNT, r.now.steps);
-    hj_record_put(stats, "stages", HJ_ENTRY_COUNT, r.now.stages);
-    return status;
-}
-
-hj_status evolution_run(evolution_solver *solve, const evolution_config *config,
-                        const hj_problem *problem, hj_mesh *mesh, hj_field **out, hj_record *stats,
-                        hj_error *err)
-{
-    hj_hamiltonian *h;
-    HJ_TRY(hj_hamiltonian_open(problem->hamiltonian,
-                               &(hj_scope){sizeof(hj_scope), mesh, problem->time, "H"}, &h, err));
-    flux f;
-    hj_pool pool = {0};
-    hj_status status = flux_open(&f, h, mesh, (flux_kind)config->flux, err);
-    if (status == HJ_OK) status = solve(config, problem, mesh, &f, &pool, out, stats, err);
-    hj_pool_release(&pool);
-    hj_hamiltonian_close(h);
-    return status;
-}
-
-hj_status evolution_accepts_box(const hj_problem *problem, const hj_mesh *mesh, int dim,
-                                bool uniform, hj_error *err)
-{
-    const hj_mesh_info *info = hj_mesh_describe(mesh);
-    if (problem->equation != HJ_EVOLUTION)
-        return hj_fail(err, HJ_ERR_UNSUPPORTED, "it solves evolutions only");
-    if (!info->grid)
-        return hj_fail(err, HJ_ERR_UNSUPPORTED,
-                       "it needs an interval, or a box that is not cut into triangles");
-    if (info->dim > dim)
-        return hj_fail(err, HJ_ERR_UNSUPPORTED, "it needs at most %d dimensions, not %d-D", dim,
-                       info->dim);
-    for (int d = 0; d < info->dim && uniform; d++)
-        if (info->grid->nodes[d])
-            return hj_fail(err, HJ_ERR_UNSUPPORTED, "it needs cells of equal size");
+    follow_rows(r, &s);
+    stepper *self = r->stepper;
+    r->writers[s.to] = self->recipe_count;
+    self->recipes[self->recipe_count++] = (recipe){.stage = s, .reached = time_of(r->rows[s.to])};
+    if (s.to >= self->array_count) self->array_count = s.to + 1;
     return HJ_OK;
+}
+
+/* More extras than the kernel takes are first mixed into `to`, which then is the only one. */
+static hj_status append_in_two(recorder *r, const hj_stage *s, hj_error *err)
+{
+    hj_stage mixing = *s;
+    mixing.rate = 0;
+    HJ_TRY(append(r, mixing, err));
+    hj_stage evaluating = *s;
+    evaluating.extra_count = 1;
+    evaluating.extras = &(hj_extra){.array = s->to, .weight = 1};
+    return append(r, evaluating, err);
+}
+
+static hj_status record_stage(hj_step *step, const hj_stage *s, hj_error *err)
+{
+    recorder *r = (recorder *)step;
+    if (r->failed) return HJ_ERR_PLUGIN; /* the plugin has passed over the first error */
+    const int number = r->stepper->tableau->count + 1;
+    const bool fits_kernel = s->rate == 0 || s->extra_count <= MOST_EXTRAS;
+    const hj_status status = fits_kernel ? append(r, *s, err) : append_in_two(r, s, err);
+    if (status == HJ_ERR_PLUGIN) hj_error_prepend(err, "stage %d: ", number);
+    r->failed = status != HJ_OK;
+    return status;
+}
+
+static hj_status record(stepper *s, const hj_stepper_ops *ops, hj_pool *pool, hj_error *err)
+{
+    recorder *r = hj_pool_take(pool, 1, sizeof *r);
+    s->recipes = hj_pool_take(pool, MOST_RECIPES, sizeof *s->recipes);
+    s->tableau = hj_pool_take(pool, 1, sizeof *s->tableau);
+    if (!r || pool->failed) return hj_no_memory(err);
+    r->step = (hj_step){.size = sizeof r->step, .stage = record_stage};
+    r->stepper = s;
+    r->pool = pool;
+    for (int array = 0; array < MOST_ARRAYS; array++) r->writers[array] = -1;
+
+    HJ_TRY(ops->step(hj_object_config(s->object), &r->step, err));
+    if (r->failed) return HJ_ERR_PLUGIN;
+    if (r->writers[1] < 0) return hj_fail(err, HJ_ERR_PLUGIN, "it leaves no result in array 1");
+    const double end = time_of(r->rows[1]);
+    if (!(fabs(end - 1) <= TIME_TOLERANCE))
+        return hj_fail(err, HJ_ERR_PLUGIN,
+                       "its result is at %.12g of the step, so it is not consistent: the weights "
+                       "of its stages must sum to 1",
+                       end);
+    mark_as_state(r, 1);
+    memcpy(s->tableau->b, r->rows[1], sizeof r->rows[1]);
+    return HJ_OK;
+}
+
+static bool is_a_limit(double value)
+{
+    return value >= 0 && isfinite(value);
+}
+
+static hj_status complete_info(stepper *s, hj_pool *pool, hj_error *err)
+{
+    hj_stepper_info *info = &s->info;
+    bool sound = info->order >= 0 && is_a_limit(info->stability) && is_a_limit(info->decay_limit);
+    for (const hj_step_limit *entry = info->limits; entry && entry->scheme; entry++)
+        sound = sound && is_a_limit(entry->limit) && entry->limit > 0;
+    if (!sound)
+        return hj_fail(err, HJ_ERR_PLUGIN, "its order and its limits must be positive and finite");
+
+    const bool checkable = info->order > 0 && info->order < HIGHEST_ORDER;
+    const int highest = checkable ? info->order : HIGHEST_ORDER;
+    const int order = tableau_order(s->tableau, highest, pool);
+    if (pool->failed) return hj_no_memory(err);
+    if (info->order > 0 && order < highest)
+        return hj_fail(err, HJ_ERR_PLUGIN, "it claims order %d, but its stages have order %d",
+                       info->order, order);
+    if (info->order == 0) info->order = order;
+    if (info->decay_limit == 0) info->decay_limit = DECAY_MARGIN * tableau_decay_limit(s->tableau);
+    return HJ_OK;
+}
+
+hj_status stepper_open(stepper *s, const hj_object *object, hj_pool *pool, hj_error *err)
+{
+    *s = (stepper){.object = object, .info = {.size = sizeof s->info}};
+    hj_stepper_ops ops;
+    HJ_TRY(hj_object_ops(object, "stepper", NULL, &ops, sizeof ops, err));
+    hj_status status = ops.step ? record(s, &ops, pool, err)
+                                : hj_fail(err, HJ_ERR_PLUGIN, "its ops lack 'step', or their size");
+    if (status == HJ_OK && ops.describe) ops.describe(hj_object_config(object), &s->info);
+    if (status == HJ_OK) status = complete_info(s, pool, err);
+    if (status == HJ_ERR_PLUGIN) hj_error_prepend(err, "the stepper %s: ", hj_object_label(object));
+    return status;
+}
+
+double stepper_limit(const stepper *s, scheme_stability scheme)
+{
+    for (const hj_step_limit *entry = s->info.limits; entry && entry->scheme; entry++)
+        if (scheme.name && strcmp(entry->scheme, scheme.name) == 0) return entry->limit;
+    const double claimed = s->info.stability;
+    return scheme.limit * (claimed > 0 ? claimed : tableau_stability(s->tableau, scheme.order));
 }
