@@ -1,4 +1,5 @@
-/* Where each part of the boundary data lies, as flat pieces that are alike for boxes and cells. */
+/* Listing the flat pieces of each part of the boundary, and finding points on them. A box gives one
+ * piece per side, however many cells it has; a stored mesh gives one per edge or vertex. */
 #include "boundary_pieces.h"
 #include "base/numbers.h"
 #include "box_data.h"
@@ -6,6 +7,7 @@
 
 #include <math.h>
 
+/* Side 2d is the lower one across axis d, and side 2d + 1 the upper. */
 static boundary_piece side_of_box(const hj_grid *grid, int side)
 {
     boundary_piece piece = {0};
@@ -107,6 +109,8 @@ void piece_box(const boundary_piece *piece, const hj_interval *s, hj_interval *x
     }
 }
 
+/* The pieces are laid end to end along their first parameter, and that line is cut into `count`
+ * strata with one point in each. The other parameters are scattered freely. */
 void part_point(const boundary_part *part, size_t index, size_t count, double *x)
 {
     const double place = ((double)index + scatter(index)) / (double)count * (double)part->count;

@@ -7,19 +7,20 @@
 /** The points origin + sum of s_a edges[a], with each s_a from 0 to cells[a]. It is a side of a
  *  box, an edge of a stored mesh, or a point. */
 typedef struct {
-    int rank;
+    int rank; /**< the number of its parameters s_a; 0 for a point */
     double origin[HJ_MAX_DIM];
     double edges[HJ_MAX_DIM - 1][HJ_MAX_DIM];
     double cells[HJ_MAX_DIM - 1];
 } boundary_piece;
 
+/** Where one entry of a problem's `boundary` applies. */
 typedef struct {
     size_t count;
     boundary_piece *pieces;
     hj_interval box[HJ_MAX_DIM]; /**< bounds the pieces, if there are any */
 } boundary_part;
 
-/** One per entry of `boundary`; NULL if memory runs out. */
+/** A part for each entry of `boundary`, taken from the pool; NULL if memory runs out. */
 boundary_part *boundary_parts(const hj_mesh *mesh, const hj_value *boundary, hj_pool *pool);
 
 /** Fill all HJ_MAX_DIM coordinates of the point with the parameters s. */

@@ -4,7 +4,8 @@
 
 #include <hjlab.h>
 
-/** The entry of `boundary` (which may be NULL) for one of a box's groups, or NULL. */
+/** The entry of `boundary` that applies on a side of a box, or NULL if none does. An entry without
+ * a name applies on every side. `boundary` may be NULL. */
 const hj_value *data_on_side(const hj_value *boundary, const hj_group *side);
 
 /** Lower `values`, one per vertex, to the data on each side that has some. */

@@ -1,4 +1,7 @@
-/* Where on a stored mesh each part of a problem's boundary data lies. */
+/* Where on a stored mesh each part of a problem's boundary data lies.
+ *
+ * A part names a group of the mesh. The groups are sorted by name once and then found by bisection,
+ * so that thousands of parts on thousands of groups take little time. */
 #include "data_places.h"
 
 #include <stdlib.h>
@@ -18,6 +21,7 @@ static void list_whole_boundary(const hj_mesh_info *info, hj_pool *pool, data_pl
         if (info->faces[f].cells[1] == HJ_NONE) out->faces[out->face_count++] = (hj_id)f;
 }
 
+/* A group of faces or of single vertices is listed; a group of cells is passed over. */
 static void list_group(const hj_mesh *mesh, const hj_group *group, data_place *out)
 {
     const int dim = hj_mesh_describe(mesh)->dim;

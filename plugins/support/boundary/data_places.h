@@ -10,7 +10,7 @@ typedef struct {
     hj_id *faces, *points;
 } data_place;
 
-/** One per part of `boundary`, which may be NULL. The time does not grow as parts times groups.
+/** A place for each part of `boundary`, which may be NULL. They are taken from the pool.
  *  @return NULL if memory runs out */
 data_place *data_places(const hj_mesh *mesh, const hj_value *boundary, hj_pool *pool);
 

@@ -15,12 +15,12 @@ typedef struct {
     int dim;
     size_t node_count;                 /**< round an edge of a cell */
     double nodes[MOST_NODES_PER_EDGE]; /**< as shares of that edge */
-    double end;                        /**< the time; 0 if the data do not depend on it */
-    double shortest_pulse;             /**< that the method can follow */
-    double margin;
+    double end;            /**< the final time; 0 if the data do not depend on the time */
+    double shortest_pulse; /**< the length of the shortest one that the method can follow */
+    double margin; /**< a feature counts if it passes the values at the nodes by this much */
 } data_resolution;
 
-/** Warn of one such feature, and set `found` if so. */
+/** Search one part of the boundary. At the first such feature, warn and set `found`. */
 hj_status warn_of_thin_data(const hj_sampler *data, const boundary_part *part,
                             const data_resolution *seen, bool *found, hj_error *err);
 

@@ -1,3 +1,4 @@
+/* Sampling the coefficients of a Hamiltonian, and running its kernels, block by block. */
 #include "coefficients.h"
 
 void coefficients_add(coefficients *list, hj_object *function, const char *role)
@@ -45,13 +46,16 @@ void coefficients_close(const void *state)
     for (int k = 0; k < self->count; k++) hj_sampler_close(self->samplers[k]);
 }
 
-static hj_status run(const coefficients *self, const hj_phase *in, const hj_slope *out,
-                     double *const *hessian, hj_error *err)
+/* A block's arrays are windows on the caller's. Results that the caller does not want go to
+ * `unwanted`, so that the kernels need no tests. `hessian` may be NULL. */
+static hj_status run_kernels(const coefficients *self, const hj_phase *in, const hj_slope *out,
+                             double *const *hessian, hj_error *err)
 {
     double sampled[MOST_COEFFICIENTS][BLOCK], unwanted[2 + HJ_MAX_DIM][BLOCK];
     block b = {.dim = hj_mesh_describe(self->scope.mesh)->dim, .in.at.t = in->at.t};
     for (size_t first = 0; first < in->at.count; first += BLOCK) {
-        b.count = b.in.at.count = in->at.count - first < BLOCK ? in->at.count - first : BLOCK;
+        b.count = in->at.count - first < BLOCK ? in->at.count - first : BLOCK;
+        b.in.at.count = b.count;
         b.in.u = in->u + first;
         b.out.value = out->value ? out->value + first : unwanted[0];
         b.out.du = out->du ? out->du + first : unwanted[1];
@@ -64,7 +68,8 @@ static hj_status run(const coefficients *self, const hj_phase *in, const hj_slop
         for (int k = 0; k < self->count; k++) {
             const hj_sampler *f = self->samplers[k];
             if (f) HJ_TRY(hj_sampler_eval(f, &b.in.at, &(hj_jet){.value = sampled[k]}, err));
-            for (size_t i = 0; !f && i < b.count; i++) sampled[k][i] = self->unit[k];
+            else
+                for (size_t i = 0; i < b.count; i++) sampled[k][i] = self->unit[k];
             b.c[k] = sampled[k];
         }
         HJ_TRY(self->eval(&b, err));
@@ -76,22 +81,25 @@ static hj_status run(const coefficients *self, const hj_phase *in, const hj_slop
 hj_status coefficients_eval(const void *state, const hj_phase *in, const hj_slope *out,
                             hj_error *err)
 {
-    return run(state, in, out, NULL, err);
+    return run_kernels(state, in, out, NULL, err);
 }
 
 static hj_status eval_hessian(const void *state, const hj_phase *in, double *const *out,
                               hj_error *err)
 {
-    return run(state, in, &(hj_slope){0}, out, err);
+    return run_kernels(state, in, &(hj_slope){0}, out, err);
 }
 
 const hj_hessian_ops coefficients_hessian = {eval_hessian};
 const hj_extension coefficients_extensions[] = {{HJ_HESSIAN, &coefficients_hessian}, {0}};
 
+/* With r = sqrt(p . M p) = H + 1 and q = dH/dp, the Hessian is (M - q q^T) / r. At the kink p = 0
+ * it is taken as 0. */
 void norm_hessian(const block *b, int d, int e, const double *entry)
 {
     for (size_t i = 0; i < b->count; i++) {
-        const double root = b->out.value[i] + 1, m = entry ? entry[i] : 0;
+        const double root = b->out.value[i] + 1;
+        const double m = entry ? entry[i] : 0;
         b->hessian[HJ_PAIR(d, e)][i] =
             root > 0 ? (m - b->out.dp[d][i] * b->out.dp[e][i]) / root : 0;
     }

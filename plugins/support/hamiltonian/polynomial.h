@@ -9,6 +9,7 @@ typedef struct {
     const hj_value *velocity;
 } polynomial_config;
 
+/** The row of an option table for one of the scalar members. */
 #define POLYNOMIAL_OPTION(member, its_preset, its_doc)                                             \
     {                                                                                              \
         .name = #member, .type = HJ_OPTION_OBJECT, .offset = offsetof(polynomial_config, member),  \

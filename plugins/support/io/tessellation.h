@@ -15,9 +15,11 @@ typedef struct {
     hj_id *corners; /**< `stride` per cell, ordered as by hj_mesh_corners; HJ_NONE fills up */
 } tessellation;
 
-/** Release the pool afterwards, on failure too. Up to three dimensions. */
+/** Tessellate a mesh or a field of up to three dimensions. Release `out->pool` afterwards, on
+ *  failure too. */
 hj_status tessellate(const hj_subject *subject, tessellation *out, hj_error *err);
 
+/** The number of a cell's corners. Only a triangle among quadrilaterals has fewer than `stride`. */
 static inline size_t tessellation_size(const tessellation *t, size_t cell)
 {
     return t->corners[t->stride * (cell + 1) - 1] == HJ_NONE ? t->stride - 1 : t->stride;

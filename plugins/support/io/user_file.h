@@ -8,9 +8,10 @@
  *  @param expansion  the bytes of memory that reading takes, per byte of the file */
 hj_status user_file_open(const char *path, double expansion, FILE **out, hj_error *err);
 
-/** In either case. */
+/** Whether a path ends in a dot and this extension, in upper or lower case. */
 bool has_extension(const char *path, const char *extension);
 
+/** Whether a file begins with the mark of UTF-8 or UTF-16. It is left just after any mark. */
 bool has_byte_order_mark(FILE *file);
 
 /** Copy a whole file as UTF-8 without a byte-order mark, whether it was saved so or as UTF-16.

@@ -1,17 +1,19 @@
 /* What can be learnt of a Hamiltonian by sampling it: its scales, and whether it is convex. */
-#ifndef SUPPORT_SURVEY_H
-#define SUPPORT_SURVEY_H
+#ifndef SUPPORT_HAMILTONIAN_SCALES_H
+#define SUPPORT_HAMILTONIAN_SCALES_H
 
 #include "stationary.h"
 
+/** Tolerances are relative to these, so that results do not depend on the units. */
 typedef struct {
     double level;      /**< a typical u: the middle of the data */
     double slope;      /**< a typical |p| where H = 0 */
     double size;       /**< a typical change in H over such a slope */
-    bool rises_with_u; /**< somewhere */
+    bool rises_with_u; /**< dH/du is positive at some sample */
 } survey;
 
-/** Before solving. Refuses a problem without data, and an H that is seen not to be convex. */
+/** Find the scales, before solving. It refuses an H that is seen not to be convex, and a problem
+ *  without data, unless H rises with u. */
 hj_status survey_problem(const stationary *s, survey *out, hj_error *err);
 
 /** After solving: test convexity again in every cell, round the values and slopes reached. */

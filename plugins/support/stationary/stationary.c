@@ -1,9 +1,16 @@
+/* Setting up a stationary problem on segments or triangles: the nodes, and the data at them.
+ *
+ * Every value starts at infinity. Each source, and each part of the boundary, then fixes its nodes
+ * and lowers their values to its data. */
 #include "stationary.h"
 #include "boundary/data_places.h"
 #include "elements/simplices.h"
 
 #include <hjlab/support/base.h>
 #include <math.h>
+
+/* A source within this share of the mesh's extent from a vertex is at it, and gets no note. */
+static const double AT_VERTEX = 1e-9;
 
 hj_status stationary_accepts(const void *config, const hj_problem *problem, const hj_mesh *mesh,
                              hj_error *err)
@@ -21,9 +28,9 @@ hj_status stationary_accepts(const void *config, const hj_problem *problem, cons
     return HJ_OK;
 }
 
-/* At the nodes in a list. */
-static hj_status sample(const stationary *s, hj_object *function, const char *role,
-                        const size_t *nodes, size_t count, double *values, hj_error *err)
+/* Evaluate a function at the listed nodes. `values` is indexed by node. */
+static hj_status sample_at_list(const stationary *s, hj_object *function, const char *role,
+                                const size_t *nodes, size_t count, double *values, hj_error *err)
 {
     hj_sampler *f;
     HJ_TRY(
@@ -56,12 +63,12 @@ hj_status sample_at_nodes(const stationary *s, hj_object *function, const char *
     size_t count = 0;
     for (size_t node = 0; node < s->space.node_count; node++)
         if (where[node]) nodes[count++] = node;
-    const hj_status status = sample(s, function, role, nodes, count, values, err);
+    const hj_status status = sample_at_list(s, function, role, nodes, count, values, err);
     hj_pool_release(&pool);
     return status;
 }
 
-/* The nodes of one part of the data, each once. */
+/* The nodes of one part of the boundary, each once. */
 typedef struct {
     size_t *nodes;
     size_t count;
@@ -74,6 +81,8 @@ static void list_node(node_list *list, size_t node)
     list->listed[node] = true;
 }
 
+/* Refill the list with the nodes of a part, and mark its faces as given. The nodes inside the edges
+ * are numbered after the vertices, edge by edge. */
 static void list_place(stationary *s, const data_place *place, node_list *list)
 {
     const size_t inner = s->info->dim == 2 ? (size_t)s->space.element.degree - 1 : 0;
@@ -89,11 +98,11 @@ static void list_place(stationary *s, const data_place *place, node_list *list)
     }
 }
 
-static void fix(stationary *s, size_t vertex, double value)
+static void fix_node(stationary *s, size_t node, double value)
 {
-    s->unknowns -= !s->fixed[vertex];
-    s->fixed[vertex] = true;
-    s->values[vertex] = fmin(s->values[vertex], value);
+    if (!s->fixed[node]) s->unknowns--;
+    s->fixed[node] = true;
+    s->values[node] = fmin(s->values[node], value);
 }
 
 static hj_status apply_boundary(stationary *s, const hj_value *boundary, hj_pool *scratch,
@@ -110,25 +119,30 @@ static hj_status apply_boundary(stationary *s, const hj_value *boundary, hj_pool
         hj_error role;
         hj_error_set(&role, "boundary%s%s", part->name ? "." : "", part->name ? part->name : "");
         list_place(s, &places[k], &list);
-        HJ_TRY(sample(s, part->object, role.message, list.nodes, list.count, data, err));
-        for (size_t i = 0; i < list.count; i++) fix(s, list.nodes[i], data[list.nodes[i]]);
+        HJ_TRY(sample_at_list(s, part->object, role.message, list.nodes, list.count, data, err));
+        for (size_t i = 0; i < list.count; i++) fix_node(s, list.nodes[i], data[list.nodes[i]]);
     }
     return HJ_OK;
 }
 
-/* Of the sources that are not at a vertex, the one that is moved the farthest. */
+/* For the note: how many sources are moved to a vertex, and which of them the farthest. */
 typedef struct {
     size_t count;
     const hj_source *farthest;
     double distance;
     double to[HJ_MAX_DIM];
-} moves;
+} moved_sources;
 
-static hj_status apply_source(stationary *s, const hj_source *source, moves *moved, hj_error *err)
+/* Fix the nearest corner of the cell that holds the source. */
+static hj_status apply_source(stationary *s, const hj_source *source, moved_sources *moved,
+                              hj_error *err)
 {
-    size_t cell, corners[HJ_MAX_CORNERS], nearest = 0;
+    size_t cell;
     HJ_TRY(hj_mesh_locate(s->mesh, source->x, &cell, err));
-    double least = INFINITY, x[HJ_MAX_DIM] = {0};
+    size_t corners[HJ_MAX_CORNERS];
+    size_t nearest = 0;
+    double least = INFINITY;
+    double x[HJ_MAX_DIM] = {0};
     for (int k = hj_mesh_corners(s->mesh, cell, corners) - 1; k >= 0; k--) {
         hj_mesh_vertex(s->mesh, corners[k], x);
         const double distance = hypot(x[0] - source->x[0], x[1] - source->x[1]);
@@ -136,20 +150,21 @@ static hj_status apply_source(stationary *s, const hj_source *source, moves *mov
         least = distance;
         nearest = corners[k];
     }
-    if (least > 1e-9 * s->info->extent) moved->count++;
+    if (least > AT_VERTEX * s->info->extent) moved->count++;
     if (least > moved->distance) {
         moved->farthest = source;
         moved->distance = least;
         hj_mesh_vertex(s->mesh, nearest, moved->to);
     }
-    fix(s, nearest, source->value);
+    fix_node(s, nearest, source->value);
+    /* On a line, a vertex is also a face. */
     if (s->info->dim == 1) s->given[hj_mesh_face(s->mesh, (hj_id)nearest, (hj_id)nearest)] = true;
     return HJ_OK;
 }
 
 static hj_status apply_sources(stationary *s, const hj_problem *problem, bool quiet, hj_error *err)
 {
-    moves moved = {0};
+    moved_sources moved = {0};
     for (size_t i = 0; i < problem->source_count; i++)
         HJ_TRY(apply_source(s, &problem->sources[i], &moved, err));
     if (quiet || moved.count == 0 || !moved.farthest) return HJ_OK;
