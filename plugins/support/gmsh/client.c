@@ -1,3 +1,5 @@
+/* The plugin's side of a Gmsh job: it writes the input, starts the child, and watches its time and
+ * memory. reply.c reads the answer. */
 #include "client.h"
 #include "protocol.h"
 
@@ -8,6 +10,12 @@
 
 /* Gmsh is stopped when the memory left falls to this, before the system kills something. */
 static const double LEAST_MEMORY = 1e8;
+
+/* In seconds. The memory is read only once a job has run for a while, and then only in the first
+ * moments of each period, as the child is watched far more often than that. */
+static const double FIRST_READING = 1;
+static const double READING_PERIOD = 0.1;
+static const double READING_WINDOW = 0.005;
 
 hj_status gmsh_begin(gmsh_job *job, hj_error *err)
 {
@@ -59,7 +67,9 @@ static hj_status watch(const void *context, double seconds, hj_error *err)
                        "Gmsh did not finish in %g s; see that no curves cross, and raise "
                        "time_limit, or mesh coarsely and call mesh:refine()",
                        time_limit);
-    if (seconds > 1 && fmod(seconds, 0.1) < 0.005 && hj_memory_available() < LEAST_MEMORY)
+    const bool reading_is_due =
+        seconds > FIRST_READING && fmod(seconds, READING_PERIOD) < READING_WINDOW;
+    if (reading_is_due && hj_memory_available() < LEAST_MEMORY)
         return hj_fail(err, HJ_ERR_NOMEM, "Gmsh has used up the memory; use a coarser mesh");
     return hj_poll("Gmsh", seconds / time_limit, err);
 }
@@ -72,7 +82,12 @@ hj_status gmsh_run(gmsh_job *job, double size, double time_limit, hj_error *err)
     snprintf(size_text, sizeof size_text, "%.17g", size);
     snprintf(memory_text, sizeof memory_text, "%g", hj_memory_available());
     char *const arguments[] = {program, job->input, path, size_text, memory_text, NULL};
-    HJ_TRY(child_run(&(child_job){"Gmsh", arguments, &job->folder, watch, &time_limit}, err));
+    const child_job child = {.name = "Gmsh",
+                             .arguments = arguments,
+                             .folder = &job->folder,
+                             .watch = watch,
+                             .context = &time_limit};
+    HJ_TRY(child_run(&child, err));
     FILE *reply = fopen(path, "rbe");
     if (!reply)
         return hj_fail(err, HJ_ERR_IO,

@@ -1,5 +1,7 @@
-/* The program that calls Gmsh. It lives for one file, so it frees nothing and exits on any error.
- */
+/* hjlab-gmsh, the child program that calls Gmsh; protocol.h has its arguments and its reply.
+ *
+ * It opens a file, meshes it if it is a script, and writes the nodes, cells and physical groups. It
+ * lives for one file, so it frees next to nothing, and exits at the first error. */
 #include "protocol.h"
 
 #include <gmshc.h>
@@ -16,6 +18,13 @@
 
 #define GMSH_API_NUMBER (GMSH_API_VERSION_MAJOR * 100 + GMSH_API_VERSION_MINOR)
 
+/* A surface is planar if z varies by at most these shares of its extent and of z itself. */
+static const double FLAT_IN_EXTENT = 1e-9;
+static const double FLAT_IN_Z = 1e-14;
+
+/* The coarse mesh that tells how much memory a fine one needs has this many cells along a side. */
+static const double COARSE_CELLS = 50;
+
 static const char *reply_path;
 static int failed; /* where every Gmsh call puts its status */
 
@@ -25,6 +34,7 @@ static void put_block(FILE *reply, const void *data, uint64_t bytes)
     if (bytes) fwrite(data, 1, bytes, reply);
 }
 
+/* Reply with an error message, and exit. */
 __attribute__((format(printf, 1, 2))) static _Noreturn void refuse(const char *format, ...)
 {
     char message[1024];
@@ -37,19 +47,24 @@ __attribute__((format(printf, 1, 2))) static _Noreturn void refuse(const char *f
     _exit(reply && fclose(reply) == 0 ? 0 : 1);
 }
 
+static bool begins_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
 /* With AbortOnError = 1 most errors leave the status at 0, and a later call may clear the last
  * message, so this follows each step. The first error in the log is the cause of the others. */
-static void check(void)
+static void refuse_on_error(void)
 {
     char **lines, *last;
     size_t count;
     int ignored;
     gmshLoggerGet(&lines, &count, &ignored);
     for (size_t i = 0; !ignored && i < count; i++) {
-        if (strncmp(lines[i], "Error: ", 7) == 0) refuse("Gmsh: %s", lines[i] + 7);
+        if (begins_with(lines[i], "Error: ")) refuse("Gmsh: %s", lines[i] + strlen("Error: "));
         /* To Gmsh it is only a warning that a script cannot Include or Merge a file. */
-        if (strncmp(lines[i], "Warning: Unable to open file", 28) == 0)
-            refuse("Gmsh: %s", lines[i] + 9);
+        if (begins_with(lines[i], "Warning: Unable to open file"))
+            refuse("Gmsh: %s", lines[i] + strlen("Warning: "));
     }
     gmshLoggerGetLastError(&last, &ignored);
     if (!ignored && *last) refuse("Gmsh: %s", last);
@@ -83,17 +98,18 @@ typedef struct {
 } group;
 
 typedef struct {
-    node *nodes; /* by tag */
+    node *nodes; /* sorted by tag */
     size_t node_count;
-    id_list corners;
-    group *groups;
+    id_list corners; /* GMSH_CORNERS per cell */
+    group *groups;   /* sorted by dimension and tag */
     size_t group_count;
-    bool curved;
+    bool curved; /* some element has a higher order */
 } model;
 
 static int by_tag(const void *a, const void *b)
 {
-    const size_t first = ((const node *)a)->tag, second = ((const node *)b)->tag;
+    const size_t first = ((const node *)a)->tag;
+    const size_t second = ((const node *)b)->tag;
     return (first > second) - (first < second);
 }
 
@@ -103,7 +119,7 @@ static void read_nodes(model *m)
     double *x, *unused;
     gmshModelMeshGetNodes(&tags, &m->node_count, &x, &values, &unused, &parameters, -1, -1, 0, 0,
                           &failed);
-    check();
+    refuse_on_error();
     m->nodes = calloc(m->node_count + 1, sizeof *m->nodes);
     if (!m->nodes) refuse("out of memory");
     for (size_t i = 0; i < m->node_count; i++)
@@ -111,6 +127,7 @@ static void read_nodes(model *m)
     qsort(m->nodes, m->node_count, sizeof *m->nodes, by_tag);
 }
 
+/* Tags usually run from 1 without gaps, and then no search is needed. */
 static uint32_t node_index(const model *m, size_t tag)
 {
     if (tag - 1 < m->node_count && m->nodes[tag - 1].tag == tag) return (uint32_t)(tag - 1);
@@ -132,7 +149,7 @@ static void read_group_list(model *m)
 {
     int *pairs;
     gmshModelGetPhysicalGroups(&pairs, &m->group_count, -1, &failed);
-    check();
+    refuse_on_error();
     m->group_count /= 2;
     m->groups = calloc(m->group_count + 1, sizeof *m->groups);
     if (!m->groups) refuse("out of memory");
@@ -141,14 +158,14 @@ static void read_group_list(model *m)
     qsort(m->groups, m->group_count, sizeof *m->groups, by_dim_and_tag);
 }
 
-/* Append the corners of an entity's elements; cells take four places each. */
+/* Append the corners of an entity's elements; cells take GMSH_CORNERS places each. */
 static void read_elements(model *m, int dim, int tag, id_list *out)
 {
     int *types;
     size_t type_count, **tags, *counts, **nodes, *lengths, lists;
     gmshModelMeshGetElements(&types, &type_count, &tags, &counts, &lists, &nodes, &lengths, &lists,
                              dim, tag, &failed);
-    if (failed) check();
+    if (failed) refuse_on_error();
     for (size_t t = 0; t < type_count; t++) {
         if (dim == 3 && counts[t])
             refuse("this is a 3-D volume mesh; only planar 2-D meshes are supported");
@@ -161,43 +178,65 @@ static void read_elements(model *m, int dim, int tag, id_list *out)
         if (failed || corners < 1 || corners > 4)
             refuse("elements of type %d are not supported", types[t]);
         m->curved |= order > 1;
-        for (size_t e = 0; e < counts[t]; e++)
-            for (int k = 0; k < (dim == 2 ? 4 : corners); k++)
-                append(out, k < corners ? node_index(m, nodes[t][e * (size_t)size + (size_t)k])
-                                        : UINT32_MAX);
+        const int places = dim == 2 ? GMSH_CORNERS : corners;
+        for (size_t e = 0; e < counts[t]; e++) {
+            const size_t *element = nodes[t] + e * (size_t)size; /* its corners come first */
+            for (int k = 0; k < places; k++)
+                append(out, k < corners ? node_index(m, element[k]) : UINT32_MAX);
+        }
     }
 }
 
-/* @param grouped_only  skip surfaces outside all groups, as Gmsh does when it saves a mesh */
+/* Add the elements of a point, curve or surface to its groups, and those of a surface to the cells
+ * too. A group lists cells by their numbers, and anything else by its vertices. */
 static void read_entity(model *m, int dim, int tag, bool grouped_only)
 {
     int *physicals;
     size_t count;
     gmshModelGetPhysicalGroupsForEntity(dim, tag, &physicals, &count, &failed);
-    if (failed) check();
+    if (failed) refuse_on_error();
     if (count == 0 && (dim < 2 || (dim == 2 && grouped_only))) return;
-    id_list lower = {0}, *read = dim == 2 ? &m->corners : &lower;
+    id_list lower = {0}; /* the elements of a point or a curve */
+    id_list *read = dim == 2 ? &m->corners : &lower;
     const size_t first = read->count;
     read_elements(m, dim, tag, read);
     for (size_t k = 0; k < count; k++) {
         const group key = {.dim = dim, .tag = physicals[k]};
         group *g = bsearch(&key, m->groups, m->group_count, sizeof key, by_dim_and_tag);
-        for (size_t i = first; g && i < read->count; i += dim == 2 ? 4 : 1)
-            append(&g->items, dim == 2 ? (uint32_t)(i / 4) : read->items[i]);
+        for (size_t i = first; g && i < read->count; i += dim == 2 ? GMSH_CORNERS : 1)
+            append(&g->items, dim == 2 ? (uint32_t)(i / GMSH_CORNERS) : read->items[i]);
     }
     free(lower.items);
 }
 
+/* When Gmsh saves the mesh of a script that has physical surfaces, it leaves out the surfaces in no
+ * group, unless Mesh.SaveAll is set. The same is done here. */
+static void read_entities(model *m, bool script)
+{
+    double save_all = 0;
+    gmshOptionGetNumber("Mesh.SaveAll", &save_all, &failed);
+    bool grouped_only = false;
+    for (size_t g = 0; g < m->group_count; g++)
+        grouped_only |= script && save_all == 0 && m->groups[g].dim == 2;
+    int *entities; /* pairs of a dimension and a tag */
+    size_t count;
+    gmshModelGetEntities(&entities, &count, -1, &failed);
+    for (size_t i = 0; i < count; i += 2)
+        read_entity(m, entities[i], entities[i + 1], grouped_only);
+    refuse_on_error();
+}
+
 static void check_planar(const model *m)
 {
-    double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
+    double low[3] = {INFINITY, INFINITY, INFINITY};
+    double high[3] = {-INFINITY, -INFINITY, -INFINITY};
     for (size_t i = 0; i < m->corners.count; i++)
         for (int d = 0; d < 3 && m->corners.items[i] != UINT32_MAX; d++) {
             low[d] = fmin(low[d], m->nodes[m->corners.items[i]].x[d]);
             high[d] = fmax(high[d], m->nodes[m->corners.items[i]].x[d]);
         }
     const double extent = fmax(high[0] - low[0], high[1] - low[1]);
-    if (high[2] - low[2] > 1e-9 * extent + 1e-14 * fabs(high[2]))
+    if (high[2] - low[2] > FLAT_IN_EXTENT * extent + FLAT_IN_Z * fabs(high[2]))
         refuse("the surface is not planar in x and y: z runs from %g to %g. Only 2-D meshes in a "
                "plane z = constant are supported",
                low[2], high[2]);
@@ -210,7 +249,7 @@ static void write_reply(const model *m)
     const char *note = m->curved ? "its higher-order elements are straightened: only their corners "
                                    "are used"
                                  : "";
-    put_block(reply, "", 0);
+    put_block(reply, "", 0); /* no error */
     put_block(reply, note, strlen(note));
     const uint64_t bytes = m->node_count * 2 * sizeof(double);
     fwrite(&bytes, sizeof bytes, 1, reply);
@@ -235,27 +274,30 @@ static void set_size(double size)
     gmshOptionSetNumber("Mesh.MeshSizeMax", size, &failed);
     gmshOptionSetNumber("Mesh.MeshSizeFactor", 1, &failed);
     gmshModelMeshClear(NULL, 0, &failed);
-    check();
+    refuse_on_error();
 }
 
 static size_t count_cells(void)
 {
     int *types;
-    size_t type_count, **tags, *counts, **nodes, *lengths, lists, cells = 0;
+    size_t type_count, **tags, *counts, **nodes, *lengths, lists;
     gmshModelMeshGetElements(&types, &type_count, &tags, &counts, &lists, &nodes, &lengths, &lists,
                              2, -1, &failed);
+    size_t cells = 0;
     for (size_t t = 0; !failed && t < type_count; t++) cells += counts[t];
     return cells;
 }
 
-/* If the bounding box is too large for the memory, a coarse mesh tells how much of it is filled. */
+/* Refuse a size of cell for which the memory would not do. The bounding box gives a first estimate.
+ * If that is too much, a coarse mesh tells how much of the box the domain fills. */
 static void check_memory(double size, double available)
 {
     double low[3], high[3];
     gmshModelGetBoundingBox(-1, -1, low, low + 1, low + 2, high, high + 1, high + 2, &failed);
     const double area = failed ? 0 : (high[0] - low[0]) * (high[1] - low[1]);
-    const double filled = GMSH_BYTES_PER_TRIANGLE * area / (sqrt(3) / 4 * size * size),
-                 coarse = sqrt(area) / 50;
+    const double triangle_area = sqrt(3) / 4 * size * size;
+    const double filled = GMSH_BYTES_PER_TRIANGLE * area / triangle_area;
+    const double coarse = sqrt(area) / COARSE_CELLS;
     if (!(filled > available && coarse > size)) return;
     set_size(coarse);
     gmshModelMeshGenerate(2, &failed);
@@ -274,16 +316,19 @@ static void generate(double size, double available)
     gmshModelGetEntities(&entities, &count, 3, &failed);
     if (count) refuse("this is a 3-D volume; only planar 2-D meshes are supported");
     gmshModelGetEntities(&entities, &count, 2, &failed);
-    if (size > 0 && count) check_memory(size, available), set_size(size);
-    if (count_cells() == 0)
-        gmshModelMeshGenerate(2, &failed); /* else the script has meshed itself */
-    check();
+    if (size > 0 && count) {
+        check_memory(size, available);
+        set_size(size);
+    }
+    const bool script_has_meshed = count_cells() > 0;
+    if (!script_has_meshed) gmshModelMeshGenerate(2, &failed);
+    refuse_on_error();
 }
 
 int main(int argc, char **argv)
 {
     if (argc != 5) return 2;
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    prctl(PR_SET_PDEATHSIG, SIGKILL); /* do not outlive the parent */
     reply_path = argv[2];
     const char *dot = strrchr(argv[1], '.');
     const bool script = !dot || strcmp(dot, ".msh") != 0;
@@ -296,23 +341,13 @@ int main(int argc, char **argv)
     gmshOptionSetNumber("General.AbortOnError", 1, &failed);
     gmshLoggerStart(&failed);
     gmshOpen(argv[1], &failed);
-    check();
+    refuse_on_error();
     if (script) generate(strtod(argv[3], NULL), strtod(argv[4], NULL));
 
     static model m;
     read_nodes(&m);
     read_group_list(&m);
-    double save_all = 0;
-    gmshOptionGetNumber("Mesh.SaveAll", &save_all, &failed);
-    bool grouped_only = false;
-    for (size_t g = 0; g < m.group_count; g++)
-        grouped_only |= script && save_all == 0 && m.groups[g].dim == 2;
-    int *entities;
-    size_t count;
-    gmshModelGetEntities(&entities, &count, -1, &failed);
-    for (size_t i = 0; i < count; i += 2)
-        read_entity(&m, entities[i], entities[i + 1], grouped_only);
-    check();
+    read_entities(&m, script);
     if (m.corners.count == 0)
         refuse("it has no triangles or quadrilaterals%s",
                script ? "; does it define a Plane Surface?"

@@ -1,6 +1,8 @@
-/* Gmsh can hang, abort or exit on bad input, and changes its process's threads, locale and limits,
+/* What passes between a mesh plugin and the child program that calls Gmsh.
+ *
+ * Gmsh can hang, abort or exit on bad input, and changes its process's threads, locale and limits,
  * so it runs in a child: `hjlab-gmsh INPUT REPLY SIZE BYTES`, where SIZE is 0 to keep the file's
- * sizes, and BYTES is the memory that there is.
+ * sizes, and BYTES is the memory that is available.
  *
  * The reply is a file of blocks, each a uint64_t count of bytes and then the bytes. The first is
  * an error message. If that is empty, these follow:
@@ -14,6 +16,9 @@
 
 #define GMSH_CHILD_NAME "hjlab-gmsh"
 
-enum { GMSH_BYTES_PER_TRIANGLE = 850 };
+enum {
+    GMSH_CORNERS = 4,             /**< the places that each cell takes in the reply */
+    GMSH_BYTES_PER_TRIANGLE = 850 /**< the memory that Gmsh is expected to need while it meshes */
+};
 
 #endif

@@ -1,4 +1,6 @@
-/* On a segment of length 1 let the Taylor coefficient c_k of f lie in an interval of radius r_k.
+/* The leeway of data between its samples, from enclosures of its Taylor coefficients.
+ *
+ * On a segment of length 1 let the Taylor coefficient c_k of f lie in an interval of radius r_k.
  * Interpolation at k Chebyshev points shows that a polynomial of degree k is within 2 r_k / 4^k of
  * f, and a constant is within r_0. The quartic through five samples is then within 1 + LEBESGUE
  * times that, and also within NODAL |c_5|. */
@@ -33,6 +35,7 @@ static double radius(hj_interval a)
     return isfinite(a.low) && isfinite(a.high) ? (a.high - a.low) / 2 : INFINITY;
 }
 
+/* The bound at the top of this file, from the coefficients c_0 to c_5. */
 static double interpolation_error(const hj_interval *c)
 {
     double best = radius(c[0]);
@@ -80,13 +83,15 @@ hj_status leeway_in(const hj_sampler *f, const region *place, leeway *out, hj_er
     return enclose(f, place, box, out, err);
 }
 
-/* Far from the origin, the round-off in the coordinates is wider. */
+/* The width of a hair along an axis. Far from the origin it must still exceed the round-off in the
+ * coordinates. */
 static double hair(const hj_mesh_info *info, int axis)
 {
     const double farthest = fmax(fabs(info->lower[axis]), fabs(info->upper[axis]));
     return fmax(HAIR * (info->upper[axis] - info->lower[axis]), 4 * DBL_EPSILON * farthest);
 }
 
+/* The region without a hair along each edge. */
 static void trim(const hj_mesh_info *info, const region *place, hj_interval box[2])
 {
     for (int d = 0; d < 2; d++) {
@@ -120,13 +125,13 @@ bool leeway_can_halve(const hj_mesh_info *info, const region *place, int axis)
     return place->high[axis] - place->low[axis] >= 2 * FEWEST_HAIRS * hair(info, axis);
 }
 
-size_t leeway_split(const region *place, const bool along[2], region parts[4])
+size_t leeway_split(const region *place, const bool along[2], region pieces[4])
 {
     size_t count = 0;
     for (int j = 0; j <= along[1]; j++)
         for (int i = 0; i <= along[0]; i++) {
             const region strip = along[0] ? rectangle_half(place, 0, i) : *place;
-            parts[count++] = along[1] ? rectangle_half(&strip, 1, j) : strip;
+            pieces[count++] = along[1] ? rectangle_half(&strip, 1, j) : strip;
         }
     return count;
 }

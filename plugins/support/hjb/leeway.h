@@ -1,4 +1,5 @@
-/* What data can do between its samples, from its enclosures. */
+/* The leeway of data: how far it can be from the polynomial through its samples in a region. It is
+ * proved from the data's enclosures, and so covers any peak or jump between the samples. */
 #ifndef HJB_LEEWAY_H
 #define HJB_LEEWAY_H
 
@@ -8,15 +9,16 @@
 enum { LEEWAY_SAMPLES = 5 };
 
 typedef struct {
-    hj_interval range;
+    hj_interval range; /**< holds all its values */
     double along[2]; /**< how far the data can be from the quartic through its samples on a line */
     double most;     /**< how far it can be from the biquartic through all its samples */
     bool rough[2];   /**< from leeway_inside: halving along this axis is possible, and would help */
 } leeway;
 
+/** Whether the data has enclosures. The other calls need that. */
 bool leeway_is_known(const hj_sampler *f);
 
-/** For data whose leeway is known. The region may be a segment. */
+/** The leeway in a region with its edges. The region may be a segment. */
 hj_status leeway_in(const hj_sampler *f, const region *place, leeway *out, hj_error *err);
 
 /** The same for data under an integral. A hair's breadth is left off the region's edges, so that a
@@ -31,7 +33,7 @@ hj_status leeway_range(const hj_sampler *f, const hj_mesh_info *info, const regi
 /** Whether a region is wide enough along an axis to be searched further. */
 bool leeway_can_halve(const hj_mesh_info *info, const region *place, int axis);
 
-/** Halve a region along the chosen axes, and return the number of parts. */
-size_t leeway_split(const region *place, const bool along[2], region parts[4]);
+/** Halve a region along the chosen axes, and return the number of pieces: 1, 2 or 4. */
+size_t leeway_split(const region *place, const bool along[2], region pieces[4]);
 
 #endif

@@ -9,6 +9,7 @@
 
 #include <hjlab.h>
 
+/** A symmetric matrix as m I + d N. Its eigenvalues are m + d and m - d. */
 typedef struct {
     double m, d;
     double n[2]; /**< the first row of N */
@@ -22,12 +23,14 @@ void spectrum_compose(const spectrum *s, double a, double b, double *const *coef
 /** f = 2 sqrt(det) at point i; an error if det is negative by more than round-off. */
 hj_status source_from(const double *det, const hj_points *at, size_t i, double *f, hj_error *err);
 
+/** F(M), for the matrix with the spectrum h. */
 double hjb_plain(const spectrum *h, double f, double epsilon);
 
-/** The same with the weight 2 / (1 + s^2) inside the maximum. */
+/** The same with the weight 2 / (1 + s^2) inside the maximum, which is tr A / |A|^2.
+ *  @param s  gets the maximizer */
 double hjb_weighted(const spectrum *h, double f, double epsilon, double *s);
 
-/** The f for which F is zero: Lemma 5. */
+/** The f for which F is zero: Lemma 5 of their paper. It can be negative. */
 double hjb_source(const spectrum *h, double epsilon);
 
 #endif

@@ -1,8 +1,19 @@
+/* The geometry of a rectangle that is cut into rectangles: its cells, their sides, and points in
+ * them. */
 #include "rectangle.h"
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
+
+/* The relative error that is allowed in a right angle, and in the area and the perimeter. */
+static const double SHAPE_TOLERANCE = 1e-8;
+
+/* A cell touches a side of the mesh if the gap is at most this share of the cell's own width. */
+static const double TOUCHING = 1e-6;
+
+/* The steepest slope that round-off in the coordinates is taken to meet, in units of a function's
+ * range over the mesh's side. */
+static const double STEEPEST = 32;
 
 region rectangle_cell(const hj_mesh *mesh, size_t cell, size_t *corners)
 {
@@ -11,11 +22,15 @@ region rectangle_cell(const hj_mesh *mesh, size_t cell, size_t *corners)
     hj_mesh_corners(mesh, cell, vertices);
     for (int k = 0; k < 4; k++) hj_mesh_vertex(mesh, vertices[k], x[k]);
     region r;
-    for (int d = 0; d < 2; d++)
-        r.low[d] = fmin(x[0][d], x[2][d]), r.high[d] = fmax(x[0][d], x[2][d]);
-    for (int k = 0; k < 4 && corners; k++)
-        corners[(2 * x[k][0] > r.low[0] + r.high[0]) + 2 * (2 * x[k][1] > r.low[1] + r.high[1])] =
-            vertices[k];
+    for (int d = 0; d < 2; d++) { /* corners 0 and 2 are opposite */
+        r.low[d] = fmin(x[0][d], x[2][d]);
+        r.high[d] = fmax(x[0][d], x[2][d]);
+    }
+    for (int k = 0; k < 4 && corners; k++) {
+        const bool is_right = 2 * x[k][0] > r.low[0] + r.high[0];
+        const bool is_top = 2 * x[k][1] > r.low[1] + r.high[1];
+        corners[is_right + 2 * is_top] = vertices[k];
+    }
     return r;
 }
 
@@ -32,18 +47,20 @@ hj_status rectangle_check(const hj_mesh *mesh, hj_error *err)
                            "it needs a rectangle cut into rectangles, such as hj.mesh.box, but the "
                            "mesh has triangles");
         for (int k = 0; k < 4; k++) {
-            const double *a = info->cells->coordinates + 2 * corners[k],
-                         *b = info->cells->coordinates + 2 * corners[(k + 1) % 4];
-            const double dx = fabs(a[0] - b[0]), dy = fabs(a[1] - b[1]);
-            if (fmin(dx, dy) > 1e-8 * fmax(dx, dy))
+            const double *a = info->cells->coordinates + 2 * corners[k];
+            const double *b = info->cells->coordinates + 2 * corners[(k + 1) % 4];
+            const double dx = fabs(a[0] - b[0]);
+            const double dy = fabs(a[1] - b[1]);
+            if (fmin(dx, dy) > SHAPE_TOLERANCE * fmax(dx, dy))
                 return hj_fail(err, HJ_ERR_UNSUPPORTED,
                                "it needs rectangles along the axes, but the cell at %s is not one",
                                hj_point_label(2, a).text);
         }
     }
-    const double width = info->upper[0] - info->lower[0], height = info->upper[1] - info->lower[1];
-    if (fabs(info->boundary_measure / (2 * (width + height)) - 1) > 1e-8 ||
-        fabs(info->measure / (width * height) - 1) > 1e-8)
+    const double width = info->upper[0] - info->lower[0];
+    const double height = info->upper[1] - info->lower[1];
+    if (fabs(info->boundary_measure / (2 * (width + height)) - 1) > SHAPE_TOLERANCE ||
+        fabs(info->measure / (width * height) - 1) > SHAPE_TOLERANCE)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
                        "it needs a whole rectangle, but the mesh has notches, holes or slits");
     return HJ_OK;
@@ -68,7 +85,9 @@ double rectangle_area(const region *place)
 region rectangle_half(const region *place, int axis, bool upper)
 {
     region half = *place;
-    (upper ? half.low : half.high)[axis] = (place->low[axis] + place->high[axis]) / 2;
+    const double middle = (place->low[axis] + place->high[axis]) / 2;
+    if (upper) half.low[axis] = middle;
+    else half.high[axis] = middle;
     return half;
 }
 
@@ -86,6 +105,8 @@ region rectangle_side(const region *place, int side)
     return edge;
 }
 
+/* Along each axis s (1 - s) rises towards the middle, so it is taken as near to that as the region
+ * reaches. */
 double rectangle_weight(const hj_mesh_info *info, const region *place)
 {
     double weight = 1;
@@ -99,8 +120,7 @@ double rectangle_weight(const hj_mesh_info *info, const region *place)
 
 double rectangle_round_off(const hj_mesh_info *info, const double range[2], double units)
 {
-    static const double STEEPEST = 32; /* a slope, in units of the range over the side */
-    double remoteness = 0;
+    double remoteness = 0; /* the mesh's distance from the origin, in units of its side */
     for (int d = 0; d < 2; d++) {
         const double gap = fmax(fmax(info->lower[d], -info->upper[d]), 0);
         remoteness = fmax(remoteness, gap / (info->upper[d] - info->lower[d]));
@@ -114,9 +134,10 @@ bool rectangle_touches(const hj_mesh *mesh, const region *cell, int side)
     const hj_mesh_info *info = hj_mesh_describe(mesh);
     const int d = side / 2;
     const double gap = side % 2 ? info->upper[d] - cell->high[d] : cell->low[d] - info->lower[d];
-    return gap <= 1e-6 * (cell->high[d] - cell->low[d]);
+    return gap <= TOUCHING * (cell->high[d] - cell->low[d]);
 }
 
+/* The share 1 gives the upper end exactly, so that the point is not outside the cell. */
 static double between(const region *cell, int axis, double share)
 {
     return share == 1 ? cell->high[axis]
@@ -127,7 +148,7 @@ hj_points rectangle_edge(const region *cell, int side, size_t count, double *x, 
 {
     for (size_t i = 0; i < count; i++) {
         const double share = (double)i / (double)(count - 1);
-        x[i] = between(cell, 0, side < 2 ? side : share),
+        x[i] = between(cell, 0, side < 2 ? side : share);
         y[i] = between(cell, 1, side < 2 ? share : side - 2);
     }
     return (hj_points){count, .x = {x, y}};
@@ -137,107 +158,9 @@ hj_points rectangle_lattice(const region *cell, const double *shares, size_t cou
                             double *y)
 {
     for (size_t j = 0; j < count; j++)
-        for (size_t i = 0; i < count; i++)
-            x[j * count + i] = between(cell, 0, shares[i]),
-                          y[j * count + i] = between(cell, 1, shares[j]);
+        for (size_t i = 0; i < count; i++) {
+            x[j * count + i] = between(cell, 0, shares[i]);
+            y[j * count + i] = between(cell, 1, shares[j]);
+        }
     return (hj_points){count * count, .x = {x, y}};
-}
-
-/* From the values of a cubic at 0, 1/3, 2/3 and 1. */
-static void to_bernstein(double *v, size_t step)
-{
-    const double a = v[0], b = v[step], c = v[2 * step], d = v[3 * step];
-    v[step] = (-5 * a + 18 * b - 9 * c + 2 * d) / 6;
-    v[2 * step] = (2 * a - 9 * b + 18 * c - 5 * d) / 6;
-}
-
-bool rectangle_is_bicubic(const hj_field *u)
-{
-    const hj_field_info *info = hj_field_describe(u);
-    const bool hermite = info->basis && strcmp(info->basis, "hermite") == 0;
-    return info->degree == 3 && (hermite || info->epsilon > 0);
-}
-
-curvature rectangle_curvature(const hj_field *u, size_t cell, const region *place)
-{
-    static const double thirds[] = {0, 1.0 / 3, 2.0 / 3, 1};
-    double x[16], y[16], v[6][16];
-    const hj_points at = rectangle_lattice(place, thirds, 4, x, y);
-    hj_field_eval(u, cell, &at, &(hj_jet){2, v[3], {v[4], v[5]}, {v[0], v[1], v[2]}});
-    for (size_t k = 0; k < 12; k++) to_bernstein(v[k / 4] + k % 4 * 4, 1);
-    for (size_t k = 0; k < 12; k++) to_bernstein(v[k / 4] + k % 4, 4);
-
-    const hj_mesh_info *info = hj_mesh_describe(hj_field_describe(u)->mesh);
-    const double a = info->upper[0] - info->lower[0];
-    const double b = info->upper[1] - info->lower[1];
-    curvature found = {{{INFINITY, -INFINITY}, {INFINITY, -INFINITY}}, INFINITY};
-    for (size_t i = 0; i < 16; i++) {
-        for (size_t d = 0; d < 2; d++) {
-            found.second[d].low = fmin(found.second[d].low, v[2 * d][i]);
-            found.second[d].high = fmax(found.second[d].high, v[2 * d][i]);
-        }
-        const double xx = a * a * v[0][i];
-        const double yy = b * b * v[2][i];
-        const double least = (xx + yy) / 2 - hypot((xx - yy) / 2, a * b * v[1][i]);
-        found.least = isnan(least) ? -INFINITY : fmin(found.least, least);
-    }
-    return found;
-}
-
-bool rectangle_is_convex(const hj_field *u)
-{
-    const hj_mesh *mesh = hj_field_describe(u)->mesh;
-    for (size_t cell = 0; cell < hj_mesh_describe(mesh)->cell_count; cell++) {
-        const region place = rectangle_cell(mesh, cell, NULL);
-        if (rectangle_curvature(u, cell, &place).least < 0) return false;
-    }
-    return true;
-}
-
-static bool covers(const hj_mesh *mesh, const hj_group *group, int side)
-{
-    const hj_mesh_info *info = hj_mesh_describe(mesh);
-    if (info->grid) return group->side == side;
-    const int d = side / 2;
-    const double level = side % 2 ? info->upper[d] : info->lower[d];
-    double length = 0;
-    for (size_t i = 0; group->dim == 1 && i < group->count; i++) {
-        const double *a = info->cells->coordinates + 2 * (size_t)group->items[2 * i],
-                     *b = info->cells->coordinates + 2 * (size_t)group->items[2 * i + 1];
-        if (fabs(a[d] - level) + fabs(b[d] - level) <= 1e-10 * info->extent)
-            length += fabs(a[!d] - b[!d]);
-    }
-    return length >= (1 - 1e-8) * (info->upper[!d] - info->lower[!d]);
-}
-
-hj_status rectangle_data_open(rectangle_data *data, const hj_problem *problem, const hj_mesh *mesh,
-                              hj_error *err)
-{
-    static const char *const names[] = {"left", "right", "bottom", "top"};
-    *data = (rectangle_data){0};
-    hj_scope scope = {sizeof scope, mesh, .role = "det"};
-    HJ_TRY(hj_sampler_open(problem->det, &scope, &data->det, err));
-    scope.role = "boundary";
-    for (int side = 0; side < 4; side++) {
-        for (size_t i = 0; i < problem->boundary->count && !data->sides[side]; i++) {
-            const hj_value *entry = &problem->boundary->items[i];
-            const hj_group *group = NULL;
-            if (entry->name) HJ_TRY(hj_mesh_group(mesh, entry->name, &group, err));
-            if (!group && side > 0) data->sides[side] = data->sides[0];
-            else if (!group || covers(mesh, group, side))
-                HJ_TRY(hj_sampler_open(entry->object, &scope, &data->sides[side], err));
-        }
-        if (!data->sides[side])
-            return hj_fail(err, HJ_ERR_ARG,
-                           "boundary must give u on all four sides, but no entry covers the %s one",
-                           names[side]);
-    }
-    return HJ_OK;
-}
-
-void rectangle_data_close(const rectangle_data *data)
-{
-    hj_sampler_close(data->det);
-    for (int side = 0; side < 4; side++)
-        if (side == 0 || data->sides[side] != data->sides[0]) hj_sampler_close(data->sides[side]);
 }

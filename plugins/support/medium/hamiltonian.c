@@ -1,3 +1,8 @@
+/* Three media that are made from samples of a general H, and the searches that use them.
+ *
+ *     eval_values   H itself at a typical slope, for jumps that the mesh follows
+ *     eval_speeds   a stand-in for the speed, for jumps and thin features between the vertices
+ *     eval_calm     for an H that is linear in p and so has no speed, a measure of its source */
 #include "hamiltonian.h"
 #include "boundary/thin_data.h"
 #include "elements/batch.h"
@@ -12,21 +17,25 @@
  */
 static const double LEAST_JUMP = 1e-12;
 
-/* Of the slope at which H is sampled, in radians: along no axis and no diagonal. */
+/* The direction of the slope at which H is sampled, in radians: along no axis and no diagonal. */
 static const double DIRECTION = 1;
 
-/* Of the range of u, and of its size. */
-static const double NOTABLE = 0.025, ROUNDING = 1e-9;
+/* A change of u is notable from this share of its range, plus this share of its size. */
+static const double NOTABLE = 0.025;
+static const double ROUNDING = 1e-9;
+
+/* H is taken as linear in p if its second difference is below this share of its values. */
+static const double LINEARITY_TOLERANCE = 1e-9;
 
 typedef struct {
     const stationary *s;
     const survey *scales;
     double notable_change; /* of u; for eval_calm */
-} probing;
+} hamiltonian_probe;
 
 /* H at a multiple of the typical slope. */
-static hj_status values_at(const probing *self, const hj_points *at, double multiple, double *out,
-                           hj_error *err)
+static hj_status values_at(const hamiltonian_probe *self, const hj_points *at, double multiple,
+                           double *out, hj_error *err)
 {
     const int dim = self->s->info->dim;
     const double slope = multiple * self->scales->slope;
@@ -45,10 +54,12 @@ static hj_status eval_values(const void *context, const hj_points *at, double *o
     return values_at(context, at, 1, out, err);
 }
 
-/* (H(p) + H(-p) - 2 H(0)) / -H(0), which for speed |p| - 1 is 2 |p| times the speed. */
+/* (H(p) + H(-p) - 2 H(0)) / -H(0), which for speed |p| - 1 is 2 |p| times the speed. It is NaN
+ * where that has no meaning: if H(0) is not negative, or H is linear in p without being constant.
+ */
 static hj_status eval_speeds(const void *context, const hj_points *at, double *out, hj_error *err)
 {
-    const probing *self = context;
+    const hamiltonian_probe *self = context;
     const hj_eikonal_ops *eikonal = hj_hamiltonian_extension(self->s->h, HJ_EIKONAL);
     if (eikonal) return eikonal->speed(hj_hamiltonian_binding(self->s->h)->state, at, out, err);
     double at_rest[HJ_CHUNK];
@@ -58,7 +69,7 @@ static hj_status eval_speeds(const void *context, const hj_points *at, double *o
     HJ_TRY(values_at(self, at, -1, backwards, err));
     for (size_t i = 0; i < at->count; i++) {
         const double rise = out[i] + backwards[i] - 2 * at_rest[i];
-        const bool is_linear = rise <= 1e-9 * (fabs(out[i]) + fabs(backwards[i]));
+        const bool is_linear = rise <= LINEARITY_TOLERANCE * (fabs(out[i]) + fabs(backwards[i]));
         const bool is_flat = out[i] == at_rest[i] && backwards[i] == at_rest[i];
         out[i] = at_rest[i] < 0 && (is_flat || !is_linear) ? rise / -at_rest[i] : NAN;
     }
@@ -69,7 +80,7 @@ static hj_status eval_speeds(const void *context, const hj_points *at, double *o
  * as a multiple of a notable change. */
 static hj_status eval_calm(const void *context, const hj_points *at, double *out, hj_error *err)
 {
-    const probing *self = context;
+    const hamiltonian_probe *self = context;
     batch b;
     for (size_t i = 0; i < at->count; i++)
         batch_place(&b, i, (double[]){at->x[0][i], at->x[1][i]}, self->scales->level,
@@ -83,7 +94,7 @@ static hj_status eval_calm(const void *context, const hj_points *at, double *out
     return HJ_OK;
 }
 
-static medium medium_of(const probing *self, medium_eval *eval)
+static medium medium_of(const hamiltonian_probe *self, medium_eval *eval)
 {
     return (medium){.mesh = self->s->mesh,
                     .eval = eval,
@@ -112,13 +123,14 @@ hj_status find_jumps_of_hamiltonian(const stationary *s, const survey *scales, h
     out->on_jump = hj_pool_take(pool, vertices, sizeof *out->on_jump);
     out->sides = hj_pool_take(pool, s->info->cell_count, s->info->cells->stride * sizeof(double));
     if (pool->failed) return hj_no_memory(err);
-    const probing self = {.s = s, .scales = scales};
+    const hamiltonian_probe self = {.s = s, .scales = scales};
     const medium values = medium_of(&self, eval_values);
     HJ_TRY(hj_parallel_chunks(vertices, values.serial, sample_vertices,
                               &(vertex_job){&values, at_vertices}, err));
     return find_simplex_sides(&values, at_vertices, LEAST_JUMP, out->sides, out->on_jump, err);
 }
 
+/* Whether the two cells of a face take different values of H at one of its vertices. */
 static bool sides_differ(const hj_cells *cells, const mesh_jumps *jumps, const hj_face *face,
                          hj_id vertex)
 {
@@ -142,7 +154,7 @@ void mark_faces_on_jumps(const hj_mesh_info *info, const mesh_jumps *jumps, bool
 hj_status speed_jumps_within_cells(const stationary *s, const survey *scales, double least,
                                    bool *found, hj_error *err)
 {
-    const probing self = {.s = s, .scales = scales};
+    const hamiltonian_probe self = {.s = s, .scales = scales};
     const medium speeds = medium_of(&self, eval_speeds);
     return jumps_within_cells(&speeds, least, found, err);
 }
@@ -158,14 +170,16 @@ static hj_interval range_of_values(const stationary *s)
 hj_status check_resolution(const stationary *s, const survey *scales, hj_error *err)
 {
     const hj_interval range = range_of_values(s);
-    const probing self = {s, scales,
-                          NOTABLE * (range.high - range.low) + ROUNDING * fabs(range.high)};
+    const hamiltonian_probe self = {.s = s,
+                                    .scales = scales,
+                                    .notable_change = NOTABLE * (range.high - range.low) +
+                                                      ROUNDING * fabs(range.high)};
     const medium speeds = medium_of(&self, eval_speeds);
     HJ_TRY(warn_of_thin_features(&speeds, NULL, NULL, err));
     HJ_TRY(warn_of_slow_start(&speeds, s->problem, true, err));
     HJ_TRY(check_stationary_data(s->problem->boundary, s->mesh, range, err));
 
-    /* An H that is linear in p has no speed. */
+    /* An H that is linear in p has no speed. One cell is taken to stand for all. */
     cell_outline some;
     double speed;
     outline_cell(s->mesh, s->info->cell_count / 3, &some);

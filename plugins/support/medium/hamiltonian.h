@@ -11,6 +11,7 @@ typedef struct {
     double *sides; /**< per corner of each cell: a value of H, or NaN for that at the vertex */
 } mesh_jumps;
 
+/** The arrays of `out` are taken from the pool. */
 hj_status find_jumps_of_hamiltonian(const stationary *s, const survey *scales, hj_pool *pool,
                                     mesh_jumps *out, hj_error *err);
 

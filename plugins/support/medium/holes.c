@@ -1,4 +1,8 @@
-/* The search of holes.h. */
+/* The search for holes in a wall, which holes.h describes.
+ *
+ * A vertex is in a thin wall if both its neighbours along some axis are far faster. The parallel
+ * edges beside it are then candidates, if both their ends are far faster too. An edge whose middle
+ * is slow passes through the wall unseen: it is a hole. */
 #include "holes.h"
 
 #include <math.h>
@@ -7,8 +11,9 @@ typedef struct {
     const medium *speeds;
     const double *slowness;
     double contrast;
-    size_t sizes[3], strides[3];
-    size_t waiting, edges[HJ_CHUNK][2];
+    size_t sizes[3], strides[3]; /* of the box's vertices */
+    size_t edges[HJ_CHUNK][2];   /* the candidates, which wait to be sampled together */
+    size_t waiting;
     hole_list *found;
 } search;
 
@@ -37,7 +42,7 @@ static bool is_far_faster(const search *s, size_t vertex, size_t wall)
     return s->contrast * s->slowness[vertex] < s->slowness[wall];
 }
 
-/* The edges along `axis` that end beside this vertex of the wall. */
+/* Add the candidates along `axis` that end at a neighbour of this vertex of the wall. */
 static hj_status look_beside(search *s, size_t wall, int axis, hj_error *err)
 {
     for (int side = 0; side < 6; side++) {

@@ -13,7 +13,8 @@ typedef struct {
     spot ends[MOST_HOLES][2];
 } hole_list;
 
-/** Edges whose middle is slower than both their ends by the factor `contrast`.
+/** Find up to MOST_HOLES edges whose middle is slower than both their ends by the factor
+ * `contrast`.
  *  @param slowness  per vertex: 1 / the speed */
 hj_status find_holes(const medium *speeds, const double *slowness, double contrast, hole_list *out,
                      hj_error *err);

@@ -1,12 +1,19 @@
+/* Finding the jumps of a medium: at the corners of cells, by the test in jumps.h, and inside cells,
+ * by bisection. */
 #include "jumps.h"
 #include "elements/simplices.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* The first step changes a continuous function about as much as the second, and a square root 2.4
- * times as much. */
+/* At a jump, |f(d) - f(0)| is over this many times |f(2d) - f(d)|. The ratio is about 1 for a
+ * smooth function, and 2.4 for a square root. */
 static const double JUMP_RATIO = 10;
+
+/* A jump inside a cell keeps more than 1 / MOST_SHRINKING of the change between two corners, when
+ * the way between them is halved so many times. */
+enum { HALVINGS = 8 };
+static const double MOST_SHRINKING = 3;
 
 /* Equal infinities do not differ. */
 static double change(double from, double to)
@@ -23,6 +30,7 @@ hj_status find_sides(const medium *m, const cell_corner *corners, size_t count, 
         spots[i] = spot_between(corners[i].vertex, corners[i].centre, JUST_INSIDE);
     HJ_TRY(medium_sample(m, spots, count, sides, err));
 
+    /* Only where f(d) differs from f(0) is f(2d) needed. */
     size_t changed[HJ_CHUNK];
     size_t changed_count = 0;
     for (size_t i = 0; i < count; i++) {
@@ -52,6 +60,7 @@ typedef struct {
     double *sides;
 } simplex_job;
 
+/* The items are the corners of all cells, in the order of hj_cells.corners. */
 static hj_status find_in_chunk(const void *context, size_t first, size_t count, hj_error *err)
 {
     const simplex_job *job = context;
@@ -75,23 +84,24 @@ hj_status find_simplex_sides(const medium *m, const double *at_vertices, double 
     const simplex_job job = {.m = m, .at_vertices = at_vertices, .least = least, .sides = sides};
     HJ_TRY(hj_parallel_chunks(count, m->serial, find_in_chunk, &job, err));
 
-    bool *no_barrier = calloc(cells->vertex_count, sizeof *no_barrier);
-    if (!no_barrier) return hj_no_memory(err);
+    /* A vertex is a barrier, and has no sides, unless one of its cells is not faster than it. */
+    bool *is_ordinary = calloc(cells->vertex_count, sizeof *is_ordinary);
+    if (!is_ordinary) return hj_no_memory(err);
     for (size_t k = 0; k < count; k++)
-        no_barrier[cells->corners[k]] |= !is_faster_side(sides[k], at_vertices[cells->corners[k]]);
+        is_ordinary[cells->corners[k]] |= !is_faster_side(sides[k], at_vertices[cells->corners[k]]);
     for (size_t k = 0; k < count; k++) {
-        if (!no_barrier[cells->corners[k]]) sides[k] = NAN;
+        if (!is_ordinary[cells->corners[k]]) sides[k] = NAN;
         on_jump[cells->corners[k]] |= !isnan(sides[k]);
     }
-    free(no_barrier);
+    free(is_ordinary);
     return HJ_OK;
 }
 
-/* Over the half with the greater change, again and again. A continuous medium loses its change. */
+/* Keep the half with the greater change, again and again. The change of a continuous medium shrinks
+ * with the interval, and that of a jump does not. */
 static hj_status jumps_between(const medium *m, spot ends[2], double values[2], bool *found,
                                hj_error *err)
 {
-    enum { HALVINGS = 8 };
     const double whole = change(values[0], values[1]);
     *found = true;
     for (int k = 0; k < HALVINGS && *found; k++) {
@@ -101,7 +111,7 @@ static hj_status jumps_between(const medium *m, spot ends[2], double values[2], 
         const int dropped = change(values[0], value) > change(value, values[1]);
         ends[dropped] = middle;
         values[dropped] = value;
-        *found = change(values[0], values[1]) > whole / 3;
+        *found = change(values[0], values[1]) > whole / MOST_SHRINKING;
     }
     return HJ_OK;
 }

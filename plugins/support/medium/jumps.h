@@ -23,8 +23,8 @@ typedef struct {
 hj_status find_sides(const medium *m, const cell_corner *corners, size_t count, double least,
                      double *sides, hj_error *err);
 
-/** Whether a cell's side leaves a vertex as a barrier. One that is slower than all its cells is
- *  meant as a barrier of one node, so it keeps its own value and is not on a jump. */
+/** Whether a cell is faster than its vertex. A vertex that is slower than all its cells is meant as
+ *  a barrier of one node, so it keeps its own value and is not on a jump. */
 static inline bool is_faster_side(double side, double at_vertex)
 {
     return side > at_vertex;

@@ -1,3 +1,4 @@
+/* Sampling a medium between the vertices, where the user's data may not be defined. */
 #include "medium.h"
 
 #include <math.h>
@@ -15,7 +16,8 @@ void outline_cell(const hj_mesh *mesh, size_t cell, cell_outline *out)
     out->centre = (spot){{0}};
     for (int k = 0; k < out->count; k++) {
         out->corners[k] = vertex_spot(mesh, out->vertices[k]);
-        out->centre = spot_between(out->centre, out->corners[k], 1.0 / (k + 1));
+        out->centre =
+            spot_between(out->centre, out->corners[k], 1.0 / (k + 1)); /* the mean so far */
     }
 }
 

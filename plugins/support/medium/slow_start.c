@@ -1,4 +1,10 @@
-/* The search of slow_start.h. */
+/* The search for a slow skin on the data, which slow_start.h describes.
+ *
+ * From a point of the data, the way into a cell is timed, and compared with the time that it would
+ * take at the speed at its end. As the skin may be very thin, the way is cut into octaves: with its
+ * length as the unit,
+ *
+ *     time = sum over k >= 1 of 2^-k / speed(1.5 * 2^-k). */
 #include "slow_start.h"
 #include "boundary/boundary_pieces.h"
 
@@ -27,6 +33,7 @@ static hj_status is_delayed(const medium *speeds, spot from, spot to, bool *dela
     return HJ_OK;
 }
 
+/* False if the spot is outside the mesh. */
 static bool find_cell(const medium *speeds, spot at, cell_outline *out)
 {
     size_t cell;
@@ -46,7 +53,7 @@ static void warn(const medium *speeds, spot at)
 static hj_status examine_part(const medium *speeds, const boundary_part *part, bool *found,
                               hj_error *err)
 {
-    size_t slow = 0;
+    size_t slow = 0; /* the points from which the way is delayed */
     for (size_t k = 0; k < POINTS_PER_PART && part->count > 0 && !*found; k++) {
         spot at;
         cell_outline cell;

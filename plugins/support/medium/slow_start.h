@@ -5,7 +5,7 @@
 
 #include "medium.h"
 
-/** Warn of one such place.
+/** Search near the data, and warn of the first such place.
  *  @param at_sources  look round the sources too; a method that samples its way out need not */
 hj_status warn_of_slow_start(const medium *speeds, const hj_problem *problem, bool at_sources,
                              hj_error *err);

@@ -1,3 +1,6 @@
+/* The search for thin features, which thin_features.h describes. It has three stages: pick_edge
+ * scatters edges over the mesh; find_on_edge and find_at_vertex look for a feature on each; and
+ * follow walks along that feature, to see if it is long enough for a warning. */
 #include "thin_features.h"
 #include "base/numbers.h"
 #include "holes.h"
@@ -21,9 +24,12 @@ static const double CONTRAST = 3;
 static const double STEP_LENGTH = 0.25;
 
 /* A slow layer that holds vertices counts as a cell thick. That is far too much if it ends within
- * this share of an edge on both sides, and the time to cross a cell of it is the second share of
- * that to cross the domain. */
-static const double FAR_THINNER = 0.2, WEIGHTY = 0.1;
+ * this share of an edge on both sides. */
+static const double FAR_THINNER = 0.2;
+
+/* Such a layer matters if crossing a cell of it takes this share of the time to cross the domain.
+ */
+static const double WEIGHTY = 0.1;
 
 /* A speed within this factor of that at an end has come back to it. Between the values of a raster
  * it has not, and such a layer is meant to be a cell thick. */
@@ -31,14 +37,15 @@ static const double RECOVERED = 1.5;
 
 typedef struct {
     size_t cell;
-    spot ends[2], centre;
+    spot ends[2];  /* just inside the cell */
+    spot centre;   /* of the cell */
     bool diagonal; /* of a box's cell: no front runs along it, but a channel may cross it */
 } edge;
 
 typedef struct {
     edge crossed;
-    spot at;
-    double speed;
+    spot at;       /* a point in it, on that edge */
+    double speed;  /* there */
     double around; /* the speed at the nearer-valued end of the edge */
     bool holds_vertex;
 } feature;
@@ -46,9 +53,9 @@ typedef struct {
 typedef struct {
     const medium *speeds;
     const hj_mesh_info *info;
-    double fastest; /* against a speed above this, a faster one saves no time to speak of */
-    bool of_sources;
-    size_t followed;
+    double fastest;  /* against a speed above this, a faster one saves no time to speak of */
+    bool of_sources; /* the medium stands for a source, so only its low values count */
+    size_t followed; /* the features so far */
 } search;
 
 /* Any two corners of a cell; the cells are spread evenly over their numbers. */
@@ -70,18 +77,21 @@ static edge pick_edge(const search *s, size_t index, size_t count)
     return e;
 }
 
-/* The places between the ends differ from edge to edge. */
+/* Samples 0 and 1 are the ends. The others are evenly spaced, with an offset that differs from edge
+ * to edge. */
 static spot sample_place(const edge *e, size_t index, int k)
 {
     if (k < 2) return e->ends[k];
     return spot_between(e->ends[0], e->ends[1], (k - 2 + scatter(~index)) / (SAMPLES - 2));
 }
 
+/* Whether a speed belongs to the feature, and not to its surroundings. */
 static bool stands_out(const feature *f, double speed)
 {
     return f->speed < f->around ? CONTRAST * speed < f->around : speed > CONTRAST * f->around;
 }
 
+/* Look for a sample that is far slower than both ends of the edge, or far faster. */
 static bool find_on_edge(const search *s, const edge *e, size_t index, const double *speeds,
                          feature *out)
 {
@@ -102,6 +112,7 @@ static bool find_on_edge(const search *s, const edge *e, size_t index, const dou
     return false;
 }
 
+/* Look for a slow layer that holds one end of the edge, but ends just beside it on both sides. */
 static hj_status find_at_vertex(const search *s, const edge *e, const double *speeds, feature *out,
                                 bool *found, hj_error *err)
 {
@@ -163,7 +174,7 @@ static hj_status find_again(const search *s, const feature *f, const spot *along
     size_t count = 0;
     *found = false;
     for (int k = 0; k < SAMPLES_PER_STEP; k++) {
-        const int outwards = k % 2 ? (k + 1) / 2 : -(k / 2);
+        const int outwards = k % 2 ? (k + 1) / 2 : -(k / 2); /* 0, 1, -1, 2, -2, ... */
         size_t cell;
         hj_error outside;
         spots[count] = moved(*at, along, (double)outwards / SAMPLES_PER_STEP);
@@ -180,6 +191,7 @@ static hj_status find_again(const search *s, const feature *f, const spot *along
     return HJ_OK;
 }
 
+/* Step sideways from the edge, both ways, and find the feature again after each step. */
 static hj_status follow(const search *s, const feature *f, bool *is_long, hj_error *err)
 {
     *is_long = true;
@@ -196,22 +208,31 @@ static hj_status follow(const search *s, const feature *f, bool *is_long, hj_err
     return HJ_OK;
 }
 
-static void warn(const search *s, const feature *f)
+static const char *feature_name(const search *s, const feature *f)
 {
-    const bool slow = f->speed < f->around;
-    const char *what = s->of_sources   ? "a source"
-                       : f->speed == 0 ? "a wall"
-                       : slow          ? "a slow layer"
-                                       : "a fast channel";
-    const char *effect = s->of_sources ? "off" : slow && !f->holds_vertex ? "too low" : "too high";
-    hj_warn("the mesh does not resolve the data: near %s, %s %s, so u may be far %s; refine the "
-            "mesh there, or let its edges follow that feature",
-            hj_point_label(s->info->dim, f->at.x).text, what,
-            f->holds_vertex ? "is far thinner than the cells" : "passes between its vertices",
-            effect);
+    if (s->of_sources) return "a source";
+    if (f->speed == 0) return "a wall";
+    return f->speed < f->around ? "a slow layer" : "a fast channel";
 }
 
-/* The time to cross the domain at that speed is within the error of a first-order method. */
+static const char *effect_on_u(const search *s, const feature *f)
+{
+    if (s->of_sources) return "off";
+    const bool misses_delay = f->speed < f->around && !f->holds_vertex;
+    return misses_delay ? "too low" : "too high";
+}
+
+static void warn(const search *s, const feature *f)
+{
+    hj_warn("the mesh does not resolve the data: near %s, %s %s, so u may be far %s; refine the "
+            "mesh there, or let its edges follow that feature",
+            hj_point_label(s->info->dim, f->at.x).text, feature_name(s, f),
+            f->holds_vertex ? "is far thinner than the cells" : "passes between its vertices",
+            effect_on_u(s, f));
+}
+
+/* Set `fastest` to the speed at which the whole domain is crossed in the time of a few of the
+ * slowest cells. That time is within the error of a first-order method. */
 static hj_status find_fastest(search *s, hj_error *err)
 {
     spot spots[HJ_CHUNK];
@@ -225,6 +246,8 @@ static hj_status find_fastest(search *s, hj_error *err)
     return HJ_OK;
 }
 
+/* Some for each row of cells, and at least FEWEST_EDGES; but on a small mesh no more than will take
+ * every edge several times. The result is a whole number of chunks. */
 static size_t edges_to_sample(const hj_mesh_info *info)
 {
     double rows = pow((double)info->cell_count, 1.0 / info->dim);
@@ -236,7 +259,8 @@ static size_t edges_to_sample(const hj_mesh_info *info)
     return EDGES_PER_CHUNK * (size_t)ceil(count / EDGES_PER_CHUNK);
 }
 
-/* At most EDGES_PER_CHUNK of them, numbered from `first`. */
+/* Sample at most EDGES_PER_CHUNK edges, which are numbered from `first`, and follow what is found.
+ */
 static hj_status examine(search *s, const edge *edges, size_t first, size_t count,
                          const bool *walled, bool *warned, hj_error *err)
 {

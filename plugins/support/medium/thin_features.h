@@ -9,7 +9,7 @@
 
 #include "medium.h"
 
-/** Warn of one such feature.
+/** Search the mesh, and warn of the first such feature.
  *  @param speeds  a medium that is the speed, up to a constant factor; NaN where there is none
  *  @param walled  per cell, or NULL: the method knows of a wall in it
  *  @param slowness  per vertex, or NULL; in 3-D it leads to the holes in a wall */
