@@ -22,7 +22,7 @@ typedef struct {
 
 /** Search one part of the boundary. At the first such feature, warn and set `found`. */
 hj_status warn_of_thin_data(const hj_sampler *data, const boundary_part *part,
-                            const data_resolution *seen, bool *found, hj_error *err);
+                            const data_resolution *resolution, bool *found, hj_error *err);
 
 /** The same for all the data of a stationary problem, which is taken at the vertices.
  *  @param range  of the solution */

@@ -17,6 +17,6 @@ typedef struct {
 hj_status survey_problem(const stationary *s, survey *out, hj_error *err);
 
 /** After solving: test convexity again in every cell, round the values and slopes reached. */
-hj_status survey_solution(const stationary *s, const survey *before, hj_error *err);
+hj_status survey_solution(const stationary *s, const survey *scales, hj_error *err);
 
 #endif
