@@ -1,11 +1,15 @@
-/* Marching on a uniform box: the loop over the queue. */
+/* Marching on a uniform box: the loop over the queue, and the choice of upwind neighbours.
+ * box_stencil.h turns those into a value.
+ *
+ * The neighbours of a node are numbered by side: 2d before it along axis d, and 2d + 1 after it.
+ * The loop is inlined once for each dimension and order, so that its inner loops unroll. */
 #include "boundary/box_data.h"
 #include "box_stencil.h"
 
 #include <stdlib.h>
 
-enum { LOOK_AHEAD = 4 };
-enum { REACH = 3 }; /* from a node, to the end of the stencil of its neighbour */
+enum { LOOK_AHEAD = 4 }; /* how many nodes early the memory round a node is asked for */
+enum { REACH = 3 };      /* from a node, to the end of the stencil of its neighbour */
 
 /* Constant in each inlined copy of the loop, so that it has no test that it can do without. */
 typedef struct {
@@ -14,12 +18,14 @@ typedef struct {
     bool inner; /* the sides of the box are out of reach */
 } variant;
 
+/* Along one axis, take the lower neighbour if it is below the node; and at order 2 the node beyond
+ * it too, if that is no higher. */
 INLINED upwind look_upwind(const marcher *s, variant v, size_t node, size_t index, int axis)
 {
     const double *at = s->m.values + node;
     const ptrdiff_t stride = (ptrdiff_t)s->strides[axis];
-    const double before = v.inner || index > 0 ? at[-stride] : INFINITY,
-                 after = v.inner || index + 1 < s->sizes[axis] ? at[stride] : INFINITY;
+    const double before = v.inner || index > 0 ? at[-stride] : INFINITY;
+    const double after = v.inner || index + 1 < s->sizes[axis] ? at[stride] : INFINITY;
     const bool back = before <= after;
     const ptrdiff_t step = back ? -stride : stride;
     upwind u = {.sign = back ? 1 : -1,
@@ -27,8 +33,10 @@ INLINED upwind look_upwind(const marcher *s, variant v, size_t node, size_t inde
                 .node = (size_t)((ptrdiff_t)node + step)};
     u.count = u.values[0] < *at;
     if (u.count && v.order == 2 && (v.inner || (back ? index > 1 : index + 2 < s->sizes[axis])) &&
-        at[2 * step] <= u.values[0])
-        u.values[1] = at[2 * step], u.count = 2;
+        at[2 * step] <= u.values[0]) {
+        u.values[1] = at[2 * step];
+        u.count = 2;
+    }
     return u;
 }
 
@@ -55,7 +63,7 @@ INLINED void outdate_neighbours(marcher *s, variant v, size_t node, const size_t
     }
 }
 
-/* Such a node is never FRESH. */
+/* A node that is NEAR_JUMP is never FRESH, so each of its lower neighbours updates it. */
 static void update_near_jump(marcher *s, size_t node, const size_t *index)
 {
     const double old = s->m.values[node];
@@ -70,18 +78,23 @@ INLINED void update(marcher *s, variant v, size_t node, const size_t *index)
 {
     const int dim = v.dim;
     march *m = &s->m;
-    upwind up[3], lowest = {0};
+    upwind up[3];
+    upwind lowest = {0};
     int lowest_axis = 0;
 #pragma GCC unroll 3
     for (int d = 0; d < dim; d++) {
         up[d] = look_upwind(s, v, node, index[d], d);
-        if (d == 0 || up[d].values[0] < lowest.values[0]) lowest = up[d], lowest_axis = d;
+        if (d == 0 || up[d].values[0] < lowest.values[0]) {
+            lowest = up[d];
+            lowest_axis = d;
+        }
     }
     const hj_id origin = v.factored ? *march_origin(m, lowest.node) : HJ_NONE;
     const double old = m->values[node];
     const double value =
         upwind_value(s, dim, up, lowest, lowest_axis, index, origin, m->slowness[node]);
     const bool changed = march_set(m, node, value, origin, v.order == 2 || origin != HJ_NONE);
+    /* Another update would give the same, unless the new value makes other neighbours upwind. */
     bool fresh = true;
 #pragma GCC unroll 3
     for (int d = 0; d < dim; d++)
@@ -111,12 +124,12 @@ INLINED void prefetch_round(const marcher *s, int dim, hj_id node)
  * then stays FRESH, and its other upwind neighbours pass it by. */
 INLINED void update_round(marcher *s, variant v, hj_id node, const size_t *index)
 {
-    unsigned sides = 0;
+    unsigned sides = 0; /* a bit for each neighbour that is not FRESH */
 #pragma GCC unroll 6
     for (int side = 0; side < 2 * v.dim; side++)
         if (has_neighbour(s, v, index, side))
             sides |= (unsigned)!(s->m.flags[neighbour(s, node, side)] & FRESH) << side;
-    for (; sides; sides &= sides - 1) {
+    for (; sides; sides &= sides - 1) { /* the lowest bit, each time */
         const int side = __builtin_ctz(sides);
         const size_t next = neighbour(s, node, side);
         size_t there[3];
@@ -134,16 +147,21 @@ INLINED void empty_bucket(marcher *s, int dim, int order)
         size_t index[3];
         prefetch_round(s, dim, queue_peek(&s->m.queue, LOOK_AHEAD));
         hj_id rest = node;
-        for (int d = 0; d < dim - 1; d++, rest /= (hj_id)s->sizes[d - 1])
+        for (int d = 0; d < dim - 1; d++) {
             index[d] = rest % (hj_id)s->sizes[d];
+            rest /= (hj_id)s->sizes[d];
+        }
         index[dim - 1] = rest;
         bool inner = true;
 #pragma GCC unroll 3
         for (int d = 0; d < dim; d++) inner &= index[d] >= REACH && index[d] + REACH < s->sizes[d];
-        if (!inner)
-            update_round(s, (variant){dim, order, s->m.origins != NULL, false}, node, index);
-        else if (s->m.origins) update_round(s, (variant){dim, order, true, true}, node, index);
-        else update_round(s, (variant){dim, order, false, true}, node, index);
+        const variant near_side = {.dim = dim, .order = order, .factored = s->m.origins != NULL};
+        const variant inner_factored = {
+            .dim = dim, .order = order, .factored = true, .inner = true};
+        const variant inner_plain = {.dim = dim, .order = order, .inner = true};
+        if (!inner) update_round(s, near_side, node, index);
+        else if (s->m.origins) update_round(s, inner_factored, node, index);
+        else update_round(s, inner_plain, node, index);
     }
 }
 
@@ -160,10 +178,10 @@ static hj_status run(marcher *s, hj_error *err)
     return status;
 }
 
-static hj_status prepare_and_run(marcher *s, const hj_hamiltonian *h, bool factored, hj_error *err)
+/* Returns the shortest step. */
+static double measure_box(marcher *s)
 {
-    march *m = &s->m;
-    const hj_grid *grid = hj_mesh_describe(m->mesh)->grid;
+    const hj_grid *grid = hj_mesh_describe(s->m.mesh)->grid;
     double spacing = INFINITY;
     for (int d = 0; d < s->dim; d++) {
         s->sizes[d] = grid->cells[d] + 1;
@@ -173,6 +191,13 @@ static hj_status prepare_and_run(marcher *s, const hj_hamiltonian *h, bool facto
         s->rates[d] = 1 / s->steps[d];
         spacing = fmin(spacing, s->steps[d]);
     }
+    return spacing;
+}
+
+static hj_status prepare_and_run(marcher *s, const hj_hamiltonian *h, bool factored, hj_error *err)
+{
+    march *m = &s->m;
+    const double spacing = measure_box(s);
     m->flags = hj_pool_take(m->pool, m->count, sizeof *m->flags);
     if (!m->flags) return hj_no_memory(err);
     double *values = m->values;
@@ -194,7 +219,7 @@ hj_status march_on_box(const hj_problem *problem, hj_mesh *mesh, int order, bool
     hj_hamiltonian *h;
     HJ_TRY(hj_hamiltonian_open(problem->hamiltonian,
                                &(hj_scope){sizeof(hj_scope), mesh, .role = "H"}, &h, err));
-    hj_field_info field = {sizeof field, mesh, 1, .basis = "multilinear"};
+    hj_field_info field = {.size = sizeof field, .mesh = mesh, .degree = 1, .basis = "multilinear"};
     hj_status status = hj_array_create(NULL, info->vertex_count, &field.coefficients, err);
     hj_pool pool = {0};
     marcher s = {

@@ -7,7 +7,7 @@
 typedef struct {
     march m;
     int dim, order;
-    size_t sizes[3], strides[3];
+    size_t sizes[3], strides[3];        /**< of the array of nodes, which has x fastest */
     double from[3], steps[3], rates[3]; /**< rates are 1 / steps */
     /** For a node that is ON_JUMP, sides[places[node]] is the slowness of each of its cells. These
      *  are its orthants: a bit per axis, set for the cell after the node. */
@@ -24,8 +24,8 @@ static inline bool has_orthant(const marcher *s, const size_t *index, int orthan
     return has;
 }
 
-/** Up to this factor between neighbours, steep smooth speeds gain more from order 2 than jumps
- * lose. */
+/** Neighbours whose slownesses differ by more than this factor are taken to have a jump between
+ *  them. Up to it, steep smooth speeds gain more from order 2 than jumps lose. */
 #define ABRUPT 4.0
 
 /** Whether two slownesses differ too much for a difference of second order to span them. */

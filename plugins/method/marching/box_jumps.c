@@ -11,10 +11,10 @@
 #include <stdlib.h>
 
 enum {
-    SUSPECT = QUEUED,  /* which has no other use yet */
-    PILOT_NODES = 512, /* they find a jump that has a hundredth of the suspects */
-    FEWEST_PROBES = 1024,
-    PROBES_PER_ROW = 16 /* a layer across the box then holds 16 of the probes, on average */
+    SUSPECT = QUEUED,  /* a flag that has no other use before the march */
+    PILOT_NODES = 512, /* the first sample; it finds a jump that has a hundredth of the suspects */
+    FEWEST_PROBES = 1024, /* the cells that are tried for a layer without nodes */
+    PROBES_PER_ROW = 16   /* a layer across the box then holds 16 of the probes, on average */
 };
 
 /* A second difference above this share of the slowness is sharp. */
@@ -25,6 +25,8 @@ static void index_of(const marcher *s, size_t node, size_t *index)
     for (int d = 0; d < s->dim; d++) index[d] = node / s->strides[d] % s->sizes[d];
 }
 
+/* Where the second difference along the axis is at least the share `least` of the slowness, all its
+ * three nodes are suspects. */
 static void mark_bends(marcher *s, int axis, double least)
 {
     const size_t stride = s->strides[axis];
@@ -88,7 +90,7 @@ static hj_status look_for_hidden_cells(const marcher *s, bool *found, hj_error *
 /* Whether all of a set of orthants, a bit for each, can be reached from one through their faces. */
 static bool is_connected(int dim, unsigned set)
 {
-    unsigned reached = set & (~set + 1);
+    unsigned reached = set & (~set + 1); /* its lowest bit */
     for (int round = 0; round < 1 << dim; round++)
         for (int orthant = 0; orthant < 1 << dim; orthant++)
             for (int d = 0; d < dim && reached >> orthant & 1; d++)
@@ -101,10 +103,12 @@ typedef struct {
     size_t node;
     unsigned cells, open; /* a bit for each orthant with a cell; and with a speed */
     bool on_jump;
-    double slowness[8];
+    double slowness[8]; /* per orthant */
 } finding;
 
-static void settle(const marcher *s, const double *sides, finding *f)
+/* Complete a finding from the results of find_sides, of which there is one for each of its cells.
+ */
+static void judge_sides(const marcher *s, const double *sides, finding *f)
 {
     const double own = s->m.slowness[f->node];
     bool barrier = true;
@@ -120,7 +124,10 @@ static void settle(const marcher *s, const double *sides, finding *f)
     f->on_jump &= !barrier;
 }
 
-/* For as many nodes as fill a chunk with their cells. */
+/* So many nodes fill a chunk with their cells. */
+enum { BATCH = HJ_CHUNK / 8 };
+
+/* Look into the cells round at most BATCH nodes. */
 static hj_status examine(const marcher *s, finding *findings, size_t count, hj_error *err)
 {
     if (count == 0) return HJ_OK;
@@ -144,12 +151,11 @@ static hj_status examine(const marcher *s, finding *findings, size_t count, hj_e
     }
     double sides[HJ_CHUNK];
     HJ_TRY(find_sides(&s->m.speeds.medium, corners, size, LEAST_JUMP, sides, err));
-    for (size_t i = 0; i < count; i++) settle(s, sides + firsts[i], &findings[i]);
+    for (size_t i = 0; i < count; i++) judge_sides(s, sides + firsts[i], &findings[i]);
     return HJ_OK;
 }
 
-enum { BATCH = HJ_CHUNK / 8 };
-
+/* Whether any of about PILOT_NODES scattered suspects is on a jump. */
 static hj_status run_pilot(const marcher *s, size_t suspects, bool *found, hj_error *err)
 {
     const double chance = PILOT_NODES / (double)suspects;
@@ -182,50 +188,53 @@ typedef struct {
     hj_id *nodes;
     size_t count;
     size_t found, room; /* in the marcher's `sides` */
-} inquiry;
+} worklist;
 
-static void mark_neighbour(marcher *s, inquiry *q, size_t node, bool adjacent)
+/* A node whose stencil reaches a jump. If it is adjacent, the jump may go on through it. */
+static void mark_neighbour(marcher *s, worklist *list, size_t node, bool adjacent)
 {
     s->m.flags[node] |= NEAR_JUMP;
     if (!adjacent || s->m.flags[node] & SUSPECT) return;
     s->m.flags[node] |= SUSPECT;
-    q->nodes[q->count++] = (hj_id)node;
+    list->nodes[list->count++] = (hj_id)node;
 }
 
-static hj_status make_room(marcher *s, inquiry *q, hj_error *err)
+static hj_status make_room(marcher *s, worklist *list, hj_error *err)
 {
-    if (q->found < q->room) return HJ_OK;
-    q->room = 2 * q->room + HJ_CHUNK;
-    HJ_TRY(
-        hj_memory_require((double)(q->room * sizeof *s->sides), "marching with these jumps", err));
-    double(*more)[8] = realloc(s->sides, q->room * sizeof *s->sides);
+    if (list->found < list->room) return HJ_OK;
+    list->room = 2 * list->room + HJ_CHUNK;
+    HJ_TRY(hj_memory_require((double)(list->room * sizeof *s->sides), "marching with these jumps",
+                             err));
+    double(*more)[8] = realloc(s->sides, list->room * sizeof *s->sides);
     if (!more) return hj_no_memory(err);
     s->sides = more;
     return HJ_OK;
 }
 
-/* Where obstacles meet at a corner, nothing passes between them. */
-static hj_status record(marcher *s, inquiry *q, const finding *f, hj_error *err)
+/* Store the sides of a node on a jump, and mark the nodes round it. Its own slowness becomes the
+ * least of its cells'; but where obstacles meet at a corner, nothing passes between them. */
+static hj_status record_jump(marcher *s, worklist *list, const finding *f, hj_error *err)
 {
     march *m = &s->m;
     size_t index[3] = {0};
     index_of(s, f->node, index);
-    HJ_TRY(make_room(s, q, err));
+    HJ_TRY(make_room(s, list, err));
     double least = INFINITY;
     for (int orthant = 0; orthant < 1 << s->dim; orthant++) {
-        s->sides[q->found][orthant] = f->slowness[orthant];
+        s->sides[list->found][orthant] = f->slowness[orthant];
         least = fmin(least, f->slowness[orthant]);
         if ((f->cells & ~f->open) >> orthant & 1)
             HJ_TRY(march_wall_in(m, cell_in_orthant(s, index, orthant), err));
     }
-    s->places[f->node] = (hj_id)q->found++;
+    s->places[f->node] = (hj_id)list->found++;
     m->slowness[f->node] = is_connected(s->dim, f->open) ? least : INFINITY;
     m->flags[f->node] |= ON_JUMP | NEAR_JUMP;
     for (int d = 0; d < s->dim; d++)
         for (size_t reach = 1; reach <= 2; reach++) {
             const size_t offset = reach * s->strides[d];
-            if (index[d] >= reach) mark_neighbour(s, q, f->node - offset, reach == 1);
-            if (index[d] + reach < s->sizes[d]) mark_neighbour(s, q, f->node + offset, reach == 1);
+            if (index[d] >= reach) mark_neighbour(s, list, f->node - offset, reach == 1);
+            if (index[d] + reach < s->sizes[d])
+                mark_neighbour(s, list, f->node + offset, reach == 1);
         }
     return HJ_OK;
 }
@@ -235,18 +244,18 @@ static hj_status examine_all(marcher *s, hj_error *err)
     march *m = &s->m;
     HJ_TRY(hj_memory_require(2.0 * (double)m->count * sizeof(hj_id), "marching with jumps", err));
     s->places = hj_pool_take(m->pool, m->count, sizeof *s->places);
-    inquiry q = {.nodes = hj_pool_take(m->pool, m->count, sizeof *q.nodes)};
+    worklist list = {.nodes = hj_pool_take(m->pool, m->count, sizeof *list.nodes)};
     if (m->pool->failed) return hj_no_memory(err);
     for (hj_id node = 0; node < m->count; node++)
-        if (m->flags[node] & SUSPECT) q.nodes[q.count++] = node;
-    while (q.count > 0) {
+        if (m->flags[node] & SUSPECT) list.nodes[list.count++] = node;
+    while (list.count > 0) {
         finding findings[BATCH];
         size_t count = 0;
-        while (count < BATCH && q.count > 0)
-            findings[count++] = (finding){.node = q.nodes[--q.count]};
+        while (count < BATCH && list.count > 0)
+            findings[count++] = (finding){.node = list.nodes[--list.count]};
         HJ_TRY(examine(s, findings, count, err));
         for (size_t i = 0; i < count; i++)
-            if (findings[i].on_jump) HJ_TRY(record(s, &q, &findings[i], err));
+            if (findings[i].on_jump) HJ_TRY(record_jump(s, &list, &findings[i], err));
     }
     return HJ_OK;
 }

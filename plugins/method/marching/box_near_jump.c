@@ -15,6 +15,7 @@ static double slowness_in(const marcher *s, size_t node, int orthant)
     return s->m.flags[node] & ON_JUMP ? s->sides[s->places[node]][orthant] : s->m.slowness[node];
 }
 
+/* Like look_upwind in box.c, but towards the side on which this orthant lies. */
 static upwind look_into(const marcher *s, size_t node, size_t index, int axis, int orthant)
 {
     const march *m = &s->m;
@@ -58,6 +59,8 @@ static void try_neighbours(const marcher *s, const upwind *up, const size_t *ind
     *origin = source;
 }
 
+/* A node on a jump gets a value from each of its cells, with that cell's slowness. A node beside
+ * one has a single slowness, and gets one value, from the lower neighbour along each axis. */
 double value_near_jump(const marcher *s, size_t node, const size_t *index, hj_id *origin)
 {
     const bool on_jump = s->m.flags[node] & ON_JUMP;

@@ -1,4 +1,6 @@
-/* Upwind differences of order 1 or 2 at one node of a uniform box.
+/* Upwind differences of order 1 or 2 at one node of a uniform box. The node's value solves
+ *
+ *     sum over the axes of max(upwind difference of u, 0)^2 = s^2.
  *
  * Near a point source u is a cone, which spoils any order. So u is written as the source's value
  * plus D tau, with D the distance from it, and the differences are taken of tau, which is smooth.
@@ -19,21 +21,37 @@ typedef struct {
 INLINED void put_in_order(difference *first, difference *second)
 {
     const difference kept = *first;
-    if (second->root < kept.root) *first = *second, *second = kept;
+    if (second->root < kept.root) {
+        *first = *second;
+        *second = kept;
+    }
 }
 
-/* The z at which the positive parts of the differences have the length `slowness`. An axis counts
- * if those before it fall short of that length at its root. */
+/* The z at which the positive parts of the differences have the length `slowness`. With the roots
+ * in rising order, and w = z - root_0, that is the larger solution of
+ *
+ *     a w^2 - 2 b w + c = sum over k of a_k^2 (w - (root_k - root_0))^2 - slowness^2 = 0.
+ *
+ * An axis joins the sum if those before it fall short of that length at its root. */
 INLINED double solve_upwind(int dim, difference *terms, double slowness)
 {
     if (dim > 1) put_in_order(&terms[0], &terms[1]);
-    if (dim > 2) put_in_order(&terms[1], &terms[2]), put_in_order(&terms[0], &terms[1]);
-    double a = terms[0].a * terms[0].a, b = 0, c = -slowness * slowness;
+    if (dim > 2) {
+        put_in_order(&terms[1], &terms[2]);
+        put_in_order(&terms[0], &terms[1]);
+    }
+    double a = terms[0].a * terms[0].a;
+    double b = 0;
+    double c = -slowness * slowness;
 #pragma GCC unroll 2
     for (int k = 1; k < dim; k++) {
-        const double weight = terms[k].a * terms[k].a, gap = terms[k].root - terms[0].root;
-        if ((a * gap - 2 * b) * gap + c < 0)
-            a += weight, b += weight * gap, c += weight * gap * gap;
+        const double weight = terms[k].a * terms[k].a;
+        const double gap = terms[k].root - terms[0].root;
+        if ((a * gap - 2 * b) * gap + c < 0) {
+            a += weight;
+            b += weight * gap;
+            c += weight * gap * gap;
+        }
     }
     return terms[0].root + (b + sqrt(fabs(b * b - a * c))) * (1 / a);
 }
@@ -47,13 +65,16 @@ typedef enum {
 
 /* Along one axis: the lower neighbour, and the one beyond it if that is lower still. */
 typedef struct {
-    int count;
+    int count;   /* how many of the two are used */
     double sign; /* +1 if they come before the node */
     double values[2];
-    size_t node;
-    slope_source across; /* if there is none */
+    size_t node;         /* the nearer one */
+    slope_source across; /* if none is used */
 } upwind;
 
+/* Without factoring. From the upwind values v_0 and v_1, the differences of order 1 and 2 are
+ *
+ *     (u - v_0) / h,      (3u - 4 v_0 + v_1) / 2h = (1.5 / h) (u - (v_0 + (v_0 - v_1) / 3)). */
 INLINED double plain_value(const marcher *s, int dim, const upwind *up, double slowness)
 {
     difference terms[3] = {{0}};
@@ -70,15 +91,20 @@ INLINED double plain_value(const marcher *s, int dim, const upwind *up, double s
 /* The distance from a source, by way of the offsets from it along each axis. */
 typedef struct {
     const hj_source *source;
-    double slowness, offset[3], square;
+    double tip_tau; /* tau at the source */
+    double offset[3];
+    double square; /* D^2 */
 } cone;
+
+/* A node is at the source if its squared distance is under this share of a squared step. */
+static const double AT_TIP = 1e-8;
 
 /* tau at a node with this value, whose squared distance is the cone's plus `more`. */
 static inline double tau_at(const marcher *s, const cone *c, double value, double more)
 {
     const double square = c->square + more;
-    return square > 1e-8 * s->steps[0] * s->steps[0] ? (value - c->source->value) / sqrt(square)
-                                                     : c->slowness;
+    return square > AT_TIP * s->steps[0] * s->steps[0] ? (value - c->source->value) / sqrt(square)
+                                                       : c->tip_tau;
 }
 
 /* What a move along an axis adds to the squared distance. */
@@ -97,7 +123,11 @@ static inline double change_near_source(const marcher *s, size_t node, size_t st
 }
 
 /* Where rays run along an axis, no neighbour across it is upwind. Yet u has a slope of order h / D
- * across it, and to take that as 0 costs half an order. It is found a step upwind instead. */
+ * across it, and to take that as 0 costs half an order. It is found a step upwind instead, as
+ *
+ *     d(D tau)/dx = tau offset / D + D dtau/dx,
+ *
+ * with a central difference for dtau/dx. */
 static inline double slope_across(const marcher *s, cone tip, upwind along, int along_axis,
                                   size_t index, int axis, slope_source source)
 {
@@ -133,12 +163,17 @@ static inline bool is_direct(double tau, double slowness)
  */
 static const double STENCIL_STEPS = 2;
 
-/* With each difference multiplied by D, and the two values of tau along an axis as one vector.
- * NaN where factoring is not safe. */
+/* With factoring. Along an axis, the derivative of u = D tau, multiplied by D, is
+ *
+ *     D^2 dtau/dx + offset tau,
+ *
+ * and with an upwind difference for dtau/dx that has the form a (tau - root). The length of these
+ * terms must be s D. An axis without an upwind neighbour has a known slope, which is taken out of
+ * s. Returns NaN where factoring is not safe. */
 INLINED double factored_value(const marcher *s, int dim, const upwind *up, upwind lowest,
                               int lowest_axis, const size_t *index, hj_id origin, double slowness)
 {
-    cone c = {&s->m.problem->sources[origin], .slowness = s->m.tips[origin]};
+    cone c = {.source = &s->m.problem->sources[origin], .tip_tau = s->m.tip_tau[origin]};
     const double own_slowness = slowness;
 #pragma GCC unroll 3
     for (int d = 0; d < dim; d++) {
@@ -156,12 +191,13 @@ INLINED double factored_value(const marcher *s, int dim, const upwind *up, upwin
             terms[d] = (difference){1, INFINITY};
             continue;
         }
-        const double back = -up[d].sign * s->steps[d], weight = c.square * s->rates[d];
+        const double back = -up[d].sign * s->steps[d];
+        const double weight = c.square * s->rates[d];
         double tau[2];
         for (int k = 0; k < 2; k++)
             tau[k] = tau_at(s, &c, up[d].values[k], moved_by(&c, d, (k + 1) * back));
-        const double a = (up[d].count == 2 ? 1.5 : 1) * weight + up[d].sign * c.offset[d],
-                     sum = up[d].count == 2 ? 2 * tau[0] - tau[1] / 2 : tau[0];
+        const double a = (up[d].count == 2 ? 1.5 : 1) * weight + up[d].sign * c.offset[d];
+        const double sum = up[d].count == 2 ? 2 * tau[0] - tau[1] / 2 : tau[0];
         if (!(a > 0) || !may_factor(tau[0], own_slowness)) return NAN;
         if (up[d].across == NO_SLOPE && !is_direct(tau[0], own_slowness)) return NAN;
         terms[d] = (difference){a, sum * (weight / a)};

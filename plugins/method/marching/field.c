@@ -1,4 +1,8 @@
-/* What transform.factored needs, to give the values between the nodes of a finished march. */
+/* The values between the nodes of a finished march.
+ *
+ * Plain interpolation would blunt the cone at a source, and lead through walls. transform.factored
+ * does better, from three lists of numbers: the sources, which of them factors each node, and the
+ * cells with a wall in them. This file makes those lists. */
 #include "march.h"
 
 #include <stdlib.h>
@@ -23,6 +27,7 @@ static void append(list *self, double number)
     self->items[self->count++] = (hj_value){.type = HJ_VALUE_NUMBER, .number = number};
 }
 
+/* For each source: its coordinates, its value, and the slowness there. */
 static void list_sources(const march *m, list *out)
 {
     for (size_t k = 0; k < m->problem->source_count; k++) {
@@ -48,7 +53,8 @@ static size_t factoring_source(const march *m, size_t node, const double *x)
     return alike || m->flags[node] & PINNED ? (size_t)origin + 1 : 0;
 }
 
-/* Along a row of a box only x changes, which is far cheaper than asking the mesh. */
+/* Wherever the factoring source changes: the node, and the new source. Along a row of a box only x
+ * changes, which is far cheaper than asking the mesh. */
 static void list_runs(const march *m, list *out)
 {
     const hj_grid *grid = hj_mesh_describe(m->mesh)->grid;
@@ -69,17 +75,21 @@ static void list_runs(const march *m, list *out)
     }
 }
 
-/* A cell with an infinite corner is infinite already. */
+static bool has_finite_corners(const march *m, size_t cell)
+{
+    size_t corners[HJ_MAX_CORNERS];
+    const int count = hj_mesh_corners(m->mesh, cell, corners);
+    for (int k = 0; k < count; k++)
+        if (!isfinite(m->values[corners[k]])) return false;
+    return true;
+}
+
+/* A cell with an infinite corner is infinite already, and need not be listed. */
 static void list_walled(const march *m, list *out)
 {
     const size_t cells = hj_mesh_describe(m->mesh)->cell_count;
-    for (size_t cell = 0; cell < cells; cell++) {
-        size_t corners[HJ_MAX_CORNERS];
-        bool finite = m->walled[cell];
-        for (int k = finite ? hj_mesh_corners(m->mesh, cell, corners) : 0; k-- > 0;)
-            finite = finite && isfinite(m->values[corners[k]]);
-        if (finite) append(out, (double)cell);
-    }
+    for (size_t cell = 0; cell < cells; cell++)
+        if (m->walled[cell] && has_finite_corners(m, cell)) append(out, (double)cell);
 }
 
 static hj_status transform(const hj_value *settings, size_t count, hj_field **u, hj_error *err)

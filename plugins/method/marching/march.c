@@ -3,6 +3,12 @@
 
 #include <float.h>
 
+/* The buckets of the queue in the shortest time from one node to the next. Since a bucket is
+ * narrower than any step, the order within it hardly matters. */
+static const double BUCKETS_PER_STEP = 2;
+
+enum { BUCKETS_PER_REPORT = 16 }; /* of the progress */
+
 hj_status march_open(march *m, const hj_hamiltonian *h, bool factored, hj_error *err)
 {
     const size_t sources = m->problem->source_count;
@@ -10,8 +16,9 @@ hj_status march_open(march *m, const hj_hamiltonian *h, bool factored, hj_error 
     speeds_open(&m->speeds, h, m->mesh);
     m->slowness = hj_pool_take(m->pool, m->count, sizeof *m->slowness);
     m->source_slowness = hj_pool_take(m->pool, sources, sizeof *m->source_slowness);
-    m->tips = hj_pool_take(m->pool, sources, sizeof *m->tips);
-    m->origin_mask = sources == 1 && !(boundary && boundary->count) ? 0 : SIZE_MAX;
+    m->tip_tau = hj_pool_take(m->pool, sources, sizeof *m->tip_tau);
+    const bool has_one_front = sources == 1 && !(boundary && boundary->count);
+    m->origin_mask = has_one_front ? 0 : SIZE_MAX;
     const size_t origins = m->origin_mask ? m->count : 1;
     if (factored && sources) m->origins = hj_pool_take(m->pool, origins, sizeof *m->origins);
     if (m->pool->failed) return hj_no_memory(err);
@@ -28,17 +35,21 @@ hj_status march_wall_in(march *m, size_t cell, hj_error *err)
     return HJ_OK;
 }
 
-/* Take the data out of obstacles. Returns the least slowness but 0, and the lowest value. */
-HJ_SIMD_CLONES static double survey(const march *m, double *lowest)
+/* In one pass: make the values in obstacles infinite, find the lowest value, and return the least
+ * slowness that is not 0. */
+HJ_SIMD_CLONES static double find_least(const march *m, double *lowest)
 {
     const double *slowness = m->slowness;
-    double *values = m->values, least = INFINITY, low = INFINITY;
+    double *values = m->values;
+    double least = INFINITY;
+    double low = INFINITY;
     const size_t count = m->count;
 #pragma omp simd reduction(min : least, low)
     for (size_t node = 0; node < count; node++) {
         const double s = slowness[node] > 0 ? slowness[node] : INFINITY;
         if (slowness[node] == INFINITY) values[node] = INFINITY;
-        least = s < least ? s : least, low = values[node] < low ? values[node] : low;
+        least = s < least ? s : least;
+        low = values[node] < low ? values[node] : low;
     }
     *lowest = low;
     return least;
@@ -50,12 +61,12 @@ hj_status march_begin(march *m, double spacing, hj_error *err)
         HJ_TRY(march_seed(m, index, err));
 
     double lowest;
-    const double least = survey(m, &lowest);
+    const double least = find_least(m, &lowest);
     if (lowest >= DBL_MAX) /* where a reduction may start, in place of infinity */
         return hj_fail(err, HJ_ERR_ARG,
                        "the speed is 0 wherever there is data, so no front starts");
     m->queue.origin = lowest;
-    m->queue.rate = least >= DBL_MAX ? 1 : 2 / (spacing * least);
+    m->queue.rate = least >= DBL_MAX ? 1 : BUCKETS_PER_STEP / (spacing * least);
     for (size_t node = 0; node < m->count; node++) {
         if (isinf(m->values[node])) continue;
         m->flags[node] |= QUEUED;
@@ -67,7 +78,7 @@ hj_status march_begin(march *m, double spacing, hj_error *err)
 bool march_goes_on(march *m, hj_status *status, hj_error *err)
 {
     const bool more = queue_advance(&m->queue);
-    const char *task = m->queue.current % 16 == 0 ? "marching" : NULL;
+    const char *task = m->queue.current % BUCKETS_PER_REPORT == 0 ? "marching" : NULL;
     *status = m->queue.failed ? hj_no_memory(err)
                               : hj_poll(task, (double)m->finished / (double)m->count, err);
     return more && *status == HJ_OK;

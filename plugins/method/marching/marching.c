@@ -1,14 +1,25 @@
-/* Fast marching, for eikonal equations. */
+/* The method `marching`: fast marching for |grad u| = s(x), where s is the slowness, or 1 / speed.
+ *
+ *     slowness.c                      s at the nodes, from any eikonal H
+ *     march.c, queue.c, seeds.c       the order of the nodes, and their first values
+ *     box.c, box_stencil.h            upwind differences on a uniform box
+ *     box_jumps.c, box_near_jump.c    the same where s jumps
+ *     triangles.c, triangle_walls.c   the Hopf-Lax update on segments and triangles
+ *     report.c, field.c               warnings and statistics; the values between the nodes */
 #include "march.h"
 #include "slowness.h"
 #include "stationary/stationary.h"
 
 typedef struct {
-    int order;
+    int order; /* 0 if it is not given */
     bool factored;
 } config;
 
-enum { BYTES_PER_BOX_NODE = 22, BYTES_PER_VERTEX = 440, SAMPLES = 61 };
+/* For refusing a mesh that will not fit in memory, before any work. */
+enum { BYTES_PER_BOX_NODE = 22, BYTES_PER_VERTEX = 440 };
+
+/* The vertices at which `accepts` tests H. */
+enum { SAMPLES = 61 };
 
 static const hj_option options[] = {
     {"order", HJ_OPTION_INT, offsetof(config, order),
@@ -23,11 +34,11 @@ static bool is_uniform_box(const hj_mesh_info *info)
     return info->grid && !info->grid->nodes[0] && !info->grid->nodes[1] && !info->grid->nodes[2];
 }
 
-/* On a few vertices; solving tests all of them. Other faults of H are left for then. */
+/* Test at a few vertices that H is eikonal. Solving tests all of them. */
 static hj_status check_hamiltonian(const hj_problem *problem, const hj_mesh *mesh, hj_error *err)
 {
-    const size_t vertices = hj_mesh_describe(mesh)->vertex_count,
-                 count = vertices < SAMPLES ? vertices : SAMPLES;
+    const size_t vertices = hj_mesh_describe(mesh)->vertex_count;
+    const size_t count = vertices < SAMPLES ? vertices : SAMPLES;
     double slowness[SAMPLES];
     hj_hamiltonian *h;
     hj_status status = hj_hamiltonian_open(
@@ -60,16 +71,16 @@ static hj_status solve(const void *options_given, const hj_problem *problem, hj_
     const config *self = options_given;
     const hj_mesh_info *info = hj_mesh_describe(mesh);
     const bool box = is_uniform_box(info);
-    HJ_TRY(hj_memory_require((box ? BYTES_PER_BOX_NODE : BYTES_PER_VERTEX) *
-                                 (double)info->vertex_count,
-                             "marching on this mesh", err));
+    const double bytes_per_node = box ? BYTES_PER_BOX_NODE : BYTES_PER_VERTEX;
+    HJ_TRY(hj_memory_require(bytes_per_node * (double)info->vertex_count, "marching on this mesh",
+                             err));
     if (info->vertex_count >= HJ_NONE)
         return hj_fail(err, HJ_ERR_NOMEM, "marching takes under 2^32 nodes");
     if (problem->source_count == 0 && (!problem->boundary || problem->boundary->count == 0))
         return refuse_no_data(err);
-    return box ? march_on_box(problem, mesh, self->order ? self->order : 2, self->factored, out,
-                              stats, err)
-               : march_on_simplices(problem, mesh, self->factored, out, stats, err);
+    if (!box) return march_on_simplices(problem, mesh, self->factored, out, stats, err);
+    const int order = self->order ? self->order : 2;
+    return march_on_box(problem, mesh, order, self->factored, out, stats, err);
 }
 
 static const hj_method_ops ops = {sizeof ops, accepts, solve};

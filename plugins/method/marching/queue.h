@@ -6,31 +6,35 @@
 
 #include <hjlab.h>
 
-enum { RING = 1024 };
+enum { RING = 1024 }; /**< the number of buckets */
 
 typedef struct {
     hj_id *nodes;
     size_t count, capacity;
 } bucket;
 
+/** A node whose value lies beyond the ring. */
 typedef struct {
     double key;
     hj_id node;
 } far_entry;
 
-/** Start from {origin, rate}: the least value, and the buckets per unit of value. */
+/** Start from {0}, and set `origin` to the least value and `rate` as wanted. */
 typedef struct {
-    double origin, rate;
+    double origin; /**< the value at which the current bucket begins */
+    double rate;   /**< buckets per unit of value */
     bucket ring[RING];
     size_t current, taken; /**< the bucket being emptied, and how far */
-    size_t in_ring;
-    far_entry *far;
+    size_t in_ring;        /**< the entries of all buckets, with the `taken` ones */
+    far_entry *far;        /**< a binary heap, with the least key first */
     size_t far_count, far_capacity;
     bool failed; /**< out of memory */
 } queue;
 
+/** The rare cases of queue_push, which are not inlined. */
 void queue_push_far(queue *q, hj_id node, double value);
 void queue_grow(queue *q, bucket *b);
+
 void queue_release(queue *q);
 
 /** Move on to the next bucket with something in it; false if there is none. */
@@ -42,6 +46,7 @@ static inline double queue_distance(const queue *q, double value)
     return (value - q->origin) * q->rate;
 }
 
+/** A value below the current bucket goes into that one. */
 static inline void queue_push(queue *q, hj_id node, double value)
 {
     const double distance = queue_distance(q, value);
@@ -56,6 +61,7 @@ static inline void queue_push(queue *q, hj_id node, double value)
     q->in_ring++;
 }
 
+/** The node that will be popped after `ahead` others, or HJ_NONE if this bucket ends before. */
 static inline hj_id queue_peek(const queue *q, size_t ahead)
 {
     const bucket *b = &q->ring[q->current];

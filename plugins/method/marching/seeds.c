@@ -10,14 +10,15 @@ static const double ON_FACE = 1e-6;
 
 typedef struct {
     march *m;
-    hj_id index;
+    hj_id index; /* of the source */
     const hj_source *source;
     spot at;
-    size_t reached; /* corners */
-} sowing;
+    size_t reached; /* the corners that a ray gets to */
+} seeding;
 
-/* Measured in the sides of the cell's bounding box, so that long cells are as good as square. */
-static int nearest_open_corner(const sowing *s, const cell_outline *cell, const double *times)
+/* The nearest corner with a finite time, or -1. Distances are measured in the sides of the cell's
+ * bounding box, so that long cells are as good as square. */
+static int nearest_open_corner(const seeding *s, const cell_outline *cell, const double *times)
 {
     double sides[HJ_MAX_DIM] = {0};
     for (int k = 0; k < cell->count; k++)
@@ -36,21 +37,22 @@ static int nearest_open_corner(const sowing *s, const cell_outline *cell, const 
     return nearest;
 }
 
-static double distance_to(const sowing *s, spot end)
+static double distance_to(const seeding *s, spot end)
 {
     double square = 0;
     for (int d = 0; d < s->source->dim; d++) square += pow(end.x[d] - s->at.x[d], 2);
     return sqrt(square);
 }
 
-/* @param even  whether the slowness is alike all the way, so that no other way is much faster */
-static hj_status time_to_corner(const sowing *s, const cell_outline *cell, int corner,
-                                size_t samples, double *time, bool *even, hj_error *err)
+/* The length of the ray times the mean slowness on it. `is_even` tells whether the slowness is
+ * alike all the way, so that no other way is much faster. */
+static hj_status time_to_corner(const seeding *s, const cell_outline *cell, int corner,
+                                size_t samples, double *time, bool *is_even, hj_error *err)
 {
     const double at_corner = s->m->slowness[cell->vertices[corner]];
     const double at_source = s->m->source_slowness[s->index];
     const double length = distance_to(s, cell->corners[corner]);
-    *even = true;
+    *is_even = true;
     *time = isinf(at_corner) ? INFINITY : 0;
     if (isinf(at_corner) || length == 0) return HJ_OK;
 
@@ -63,26 +65,26 @@ static hj_status time_to_corner(const sowing *s, const cell_outline *cell, int c
         const double slowness =
             isnan(speeds_on_way[i]) ? (at_source + at_corner) / 2 : 1 / speeds_on_way[i];
         mean += slowness / (double)samples;
-        *even = *even && may_factor(slowness, at_corner);
+        *is_even = *is_even && may_factor(slowness, at_corner);
     }
     *time = length * mean;
     return HJ_OK;
 }
 
-static void plant(sowing *s, size_t node, double time, bool even)
+static void seed_node(seeding *s, size_t node, double time, bool is_even)
 {
     march *m = s->m;
     const double value = s->source->value + time;
     s->reached += isfinite(time) != 0;
     if (!(value < m->values[node]) || m->flags[node] & FIXED) return;
     m->values[node] = value;
-    m->flags[node] = (unsigned char)((m->flags[node] & ~PINNED) | SEED | (even ? PINNED : 0));
+    m->flags[node] = (unsigned char)((m->flags[node] & ~PINNED) | SEED | (is_even ? PINNED : 0));
     if (m->origins) *march_origin(m, node) = s->index;
 }
 
 /* A wall that is known at the nodes alone may run between any two corners, so beside one only the
  * nearest corner is seeded. */
-static hj_status seed_cell(sowing *s, size_t index, hj_error *err)
+static hj_status seed_cell(seeding *s, size_t index, hj_error *err)
 {
     march *m = s->m;
     cell_outline cell;
@@ -91,20 +93,20 @@ static hj_status seed_cell(sowing *s, size_t index, hj_error *err)
     for (int k = 0; k < cell.count; k++) walled |= isinf(m->slowness[cell.vertices[k]]);
 
     double times[HJ_MAX_CORNERS] = {0};
-    bool even[HJ_MAX_CORNERS] = {0};
+    bool is_even[HJ_MAX_CORNERS] = {0};
     for (int k = 0; k < cell.count; k++)
-        HJ_TRY(time_to_corner(s, &cell, k, walled ? WALL_SAMPLES : RAY_SAMPLES, &times[k], &even[k],
-                              err));
+        HJ_TRY(time_to_corner(s, &cell, k, walled ? WALL_SAMPLES : RAY_SAMPLES, &times[k],
+                              &is_even[k], err));
     const int nearest = nearest_open_corner(s, &cell, times);
     for (int k = 0; k < cell.count; k++)
-        if (!walled || k == nearest) plant(s, cell.vertices[k], times[k], even[k]);
-    if (nearest >= 0 && m->flags[cell.vertices[nearest]] & ON_JUMP) m->tips[s->index] = NAN;
+        if (!walled || k == nearest) seed_node(s, cell.vertices[k], times[k], is_even[k]);
+    if (nearest >= 0 && m->flags[cell.vertices[nearest]] & ON_JUMP) m->tip_tau[s->index] = NAN;
     return HJ_OK;
 }
 
 /* The cells that hold the source, by a short step from it into each orthant. The steps differ from
  * axis to axis, so that none runs along the diagonal of a box. */
-static size_t find_cells(const sowing *s, size_t first, size_t *cells)
+static size_t find_cells(const seeding *s, size_t first, size_t *cells)
 {
     cell_outline cell;
     outline_cell(s->m->mesh, first, &cell);
@@ -120,6 +122,7 @@ static size_t find_cells(const sowing *s, size_t first, size_t *cells)
             beside.x[d] += orthant >> d & 1 ? steps[d] : -steps[d];
         hj_error outside;
         if (hj_mesh_locate(s->m->mesh, beside.x, &cells[count], &outside) != HJ_OK) continue;
+        /* Keep it if it is new. */
         size_t same = 0;
         while (cells[same] != cells[count]) same++;
         count += same == count;
@@ -131,10 +134,10 @@ static size_t find_cells(const sowing *s, size_t first, size_t *cells)
 hj_status march_seed(march *m, hj_id index, hj_error *err)
 {
     const hj_source *source = &m->problem->sources[index];
-    sowing s = {.m = m, .index = index, .source = source};
+    seeding s = {.m = m, .index = index, .source = source};
     for (int d = 0; d < source->dim; d++) s.at.x[d] = source->x[d];
     HJ_TRY(slowness_at(m->speeds.h, m->mesh, source->x, &m->source_slowness[index], err));
-    m->tips[index] = m->source_slowness[index];
+    m->tip_tau[index] = m->source_slowness[index];
     if (isinf(m->source_slowness[index]))
         return hj_fail(err, HJ_ERR_ARG, "the source at %s is in an obstacle: the speed there is 0",
                        hj_point_label(source->dim, source->x).text);

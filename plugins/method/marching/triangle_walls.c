@@ -12,6 +12,12 @@ enum { EDGE_SAMPLES = 32 };
  * gives at most half the speed beside the wall; a real door has all of it. */
 static const double DOOR_SPEED = 0.6;
 
+/* That speed is sampled between these shares of the way from one node to the other, at two points.
+ * So the middle itself is avoided, where four pixels may meet. */
+static const double DOOR_FROM = 0.4;
+static const double DOOR_TO = 0.6;
+
+/* Fill `sides`. A vertex on a jump takes the least slowness of its cells. */
 static hj_status find_jumps(marcher *s, hj_pool *scratch, hj_error *err)
 {
     march *m = &s->m;
@@ -59,7 +65,7 @@ static void close_pinches(marcher *s)
     }
 }
 
-/* Whether the edge opposite a corner runs between two nodes of a raster's wall. */
+/* Whether an edge of a cell runs between two nodes of a raster's wall. */
 static hj_status lies_between_walls(const marcher *s, size_t cell, const hj_face *face, bool *does,
                                     hj_error *err)
 {
@@ -69,16 +75,16 @@ static hj_status lies_between_walls(const marcher *s, size_t cell, const hj_face
                             opposite_vertex(s->cells, face, other)};
     *does = other != HJ_NONE && isinf(m->slowness[wings[0]]) && isinf(m->slowness[wings[1]]);
     if (!*does) return HJ_OK;
-    /* Not at the middle itself, where four pixels may meet. */
     const spot ends[2] = {vertex_spot(m->mesh, wings[0]), vertex_spot(m->mesh, wings[1])};
     double between[2];
-    HJ_TRY(medium_sample_along(&m->speeds.medium, spot_between(ends[0], ends[1], 0.4),
-                               spot_between(ends[0], ends[1], 0.6), 2, between, err));
+    HJ_TRY(medium_sample_along(&m->speeds.medium, spot_between(ends[0], ends[1], DOOR_FROM),
+                               spot_between(ends[0], ends[1], DOOR_TO), 2, between, err));
     const double beside = 1 / fmin(m->slowness[face->vertices[0]], m->slowness[face->vertices[1]]);
     *does = !(between[0] >= DOOR_SPEED * beside || between[1] >= DOOR_SPEED * beside);
     return HJ_OK;
 }
 
+/* Set `crossed` if the speed is 0 at any sample of the edge opposite a corner. */
 static hj_status is_crossed(const marcher *s, const cell_outline *cell, int corner, bool *crossed,
                             hj_error *err)
 {
@@ -95,16 +101,17 @@ typedef struct {
     hj_id *cells;
     size_t count;
     bool *listed;
-} trail;
+} worklist;
 
-static void add_to_trail(trail *t, hj_id cell)
+static void add_to_worklist(worklist *list, hj_id cell)
 {
-    if (cell == HJ_NONE || t->listed[cell]) return;
-    t->listed[cell] = true;
-    t->cells[t->count++] = cell;
+    if (cell == HJ_NONE || list->listed[cell]) return;
+    list->listed[cell] = true;
+    list->cells[list->count++] = cell;
 }
 
-static hj_status shut_edges(marcher *s, size_t index, trail *t, hj_error *err)
+/* Shut the edges of a triangle that a wall crosses, and list the triangles beyond them. */
+static hj_status shut_edges(marcher *s, size_t index, worklist *list, hj_error *err)
 {
     cell_outline cell;
     outline_cell(s->m.mesh, index, &cell);
@@ -113,17 +120,17 @@ static hj_status shut_edges(marcher *s, size_t index, trail *t, hj_error *err)
         const int a = (corner + 1) % 3;
         const int b = (corner + 2) % 3;
         if (isinf(sides[a]) || isinf(sides[b])) continue;
-        const hj_face *face =
-            &s->info
-                 ->faces[hj_mesh_face(s->m.mesh, (hj_id)cell.vertices[a], (hj_id)cell.vertices[b])];
+        const hj_id number =
+            hj_mesh_face(s->m.mesh, (hj_id)cell.vertices[a], (hj_id)cell.vertices[b]);
+        const hj_face *face = &s->info->faces[number];
         bool crossed;
         HJ_TRY(lies_between_walls(s, index, face, &crossed, err));
         if (!crossed) HJ_TRY(is_crossed(s, &cell, corner, &crossed, err));
         if (!crossed) continue;
         s->shut[index] |= (unsigned char)(1 << corner);
         HJ_TRY(march_wall_in(&s->m, index, err));
-        add_to_trail(t, face->cells[0]);
-        add_to_trail(t, face->cells[1]);
+        add_to_worklist(list, face->cells[0]);
+        add_to_worklist(list, face->cells[1]);
     }
     return HJ_OK;
 }
@@ -131,12 +138,12 @@ static hj_status shut_edges(marcher *s, size_t index, trail *t, hj_error *err)
 static hj_status follow_walls(marcher *s, hj_pool *scratch, hj_error *err)
 {
     const size_t cells = s->cells->cell_count;
-    trail t = {.cells = hj_pool_take(scratch, cells, sizeof(hj_id)),
-               .listed = hj_pool_take(scratch, cells, sizeof(bool))};
+    worklist list = {.cells = hj_pool_take(scratch, cells, sizeof(hj_id)),
+                     .listed = hj_pool_take(scratch, cells, sizeof(bool))};
     if (scratch->failed) return hj_no_memory(err);
     for (size_t k = 0; k < 3 * cells; k++)
-        if (isinf(s->sides[k])) add_to_trail(&t, (hj_id)(k / 3));
-    while (t.count > 0) HJ_TRY(shut_edges(s, t.cells[--t.count], &t, err));
+        if (isinf(s->sides[k])) add_to_worklist(&list, (hj_id)(k / 3));
+    while (list.count > 0) HJ_TRY(shut_edges(s, list.cells[--list.count], &list, err));
     return HJ_OK;
 }
 

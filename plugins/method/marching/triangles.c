@@ -4,6 +4,9 @@
 #include "triangles.h"
 #include "stationary/stationary.h"
 
+/* An end of an edge is at the source if it is within this share of its distance from the vertex. */
+static const double AT_TIP = 1e-4;
+
 typedef struct {
     double x, y;
 } vector;
@@ -36,13 +39,19 @@ typedef struct {
     double at_vertex, at_ends[2]; /* the slowness, as the triangle has it */
 } edge;
 
+/* The time to the vertex from the point this share of the way along the edge, by the trapezoidal
+ * rule. */
 static double time_from(const edge *e, double share)
 {
     const double there = e->at_ends[0] + share * (e->at_ends[1] - e->at_ends[0]);
     return length(mix(e->to[0], e->to[1], share)) * (e->at_vertex + there) / 2;
 }
 
-/* Where a plane front through the edge leaves it for the vertex; NaN if there is no such front. */
+/* Where a plane front through the edge leaves it for the vertex; NaN if there is no such front.
+ * With a the first end, e the edge, and r the change of u along it over the mean slowness, the
+ * share t that minimizes r t + |a + t e| is
+ *
+ *     t = -(a . e + r |a x e| / sqrt(|e|^2 - r^2)) / |e|^2. */
 static double foot_of_plane(const marcher *s, const edge *e)
 {
     const vector along = {e->to[1].x - e->to[0].x, e->to[1].y - e->to[0].y};
@@ -71,14 +80,15 @@ static bool find_cone(const marcher *s, const edge *e, cone *out)
     for (int k = 0; k < 2; k++) {
         out->to[k] = between(s, out->source->x, e->ends[k]);
         const double distance = length(out->to[k]);
-        out->tau[k] = distance > 1e-4 * length(e->to[k])
+        out->tau[k] = distance > AT_TIP * length(e->to[k])
                           ? (m->values[e->ends[k]] - out->source->value) / distance
-                          : m->tips[origin];
+                          : m->tip_tau[origin];
         if (!may_factor(out->tau[k], e->at_vertex)) return false;
     }
     return true;
 }
 
+/* The value by way of a point inside the edge, where u is the source's value plus D tau. */
 static double factored_at(const edge *e, const cone *c, double share)
 {
     if (!(share > 0 && share < 1)) return INFINITY;
@@ -86,6 +96,7 @@ static double factored_at(const edge *e, const cone *c, double share)
     return c->source->value + length(mix(c->to[0], c->to[1], share)) * tau + time_from(e, share);
 }
 
+/* The slowness at a vertex, on this cell's side of any jump. */
 static double side_at(const marcher *s, size_t cell, hj_id vertex)
 {
     return s->m.flags[vertex] & ON_JUMP
@@ -93,6 +104,9 @@ static double side_at(const marcher *s, size_t cell, hj_id vertex)
                : s->m.slowness[vertex];
 }
 
+/* The value by way of the inside of the edge from a to b, or infinity. With a cone, two points of
+ * it are tried: the foot of the plane front, and where the straight ray from the source crosses it.
+ */
 static double through_triangle(const marcher *s, size_t cell, hj_id vertex, hj_id a, hj_id b)
 {
     const march *m = &s->m;
@@ -128,6 +142,7 @@ static double slowness_along(const marcher *s, hj_id a, const neighbour *to)
     return least;
 }
 
+/* Update each neighbour of a: along their edge, and through the triangles on either side of it. */
 static void visit(marcher *s, hj_id a)
 {
     march *m = &s->m;

@@ -10,9 +10,10 @@ typedef struct {
     const hj_mesh_info *info;
     const hj_cells *cells;
     neighbours around;
-    double *sides; /**< the slowness at each corner of each cell, on its own side of a jump */
-    unsigned char
-        *shut; /**< per triangle: a bit for each corner whose opposite edge a wall crosses */
+    /** The slowness at each corner of each cell, on the cell's own side of a jump. */
+    double *sides;
+    /** Per triangle: a bit for each corner whose opposite edge a wall crosses. */
+    unsigned char *shut;
 } marcher;
 
 /** Fill `sides` and `shut`, and mark the vertices that are ON_JUMP. */

@@ -4,20 +4,23 @@
 
 #include "elements/batch.h"
 
-/** H and a subgradient. */
+/** H at a point, with dH/du and a subgradient q in p. */
 typedef struct {
     double value, du, q[2];
-} cut;
+} tangent;
 
+/** One problem of minimization, at fixed x and u. */
 typedef struct {
     double x[2], u;
-    double p[2];    /**< where to start; comes back as the minimizer */
-    double axis[2]; /**< unit: the line runs along it */
-    double step;    /**< a first guess at the distance to the minimizer */
-    cut least;
-    bool sunk; /**< the minimum is clearly negative, and was not pursued: `least` is not it */
+    double p[2];      /**< where to start; comes back as the minimizer */
+    double axis[2];   /**< the direction of the line, of length 1 */
+    double step;      /**< a first guess at the distance to the minimizer */
+    tangent least;    /**< the result */
+    bool is_negative; /**< the search ended early, at a clearly negative H: `least` is not the
+                         minimum */
 } probe;
 
+/** What all probes share. */
 typedef struct {
     const hj_hamiltonian *h;
     double size;       /**< a typical |H| */

@@ -1,19 +1,27 @@
-/* The check of steepness.h. */
+/* The check of steepness.h. With p the gradient of u in a cell, the cell is too steep if
+ *
+ *     H(0) < 0 < H(p / TOO_STEEP)
+ *
+ * at all three of its corners. */
 #include "steepness.h"
 #include "base/numbers.h"
 #include "elements/batch.h"
 
-/* A cell is too steep if H is still positive at its slope over this. */
+/* Somewhat above the factor sqrt(2) that cells without obtuse angles allow. */
 static const double TOO_STEEP = 1.6;
 
-/* Of the cells. Round a source in a constant metric, this many are too steep once u is about half
- * as high again as it should be along the fast axis. */
+/* The share of the cells that may be too steep. Round a source in a constant metric, that is
+ * reached once u is about half as high again as it should be along the fast axis. */
 static const double MOST_STEEP_SHARE = 0.015;
 
 /* A coarse mesh has this many beside a source or a ridge in any case. */
 enum { FEWEST_STEEP = 8 };
 
-enum { POINTS_PER_CELL = 3 * 2, CELLS_PER_CHUNK = HJ_CHUNK / POINTS_PER_CELL, MOST_CELLS = 2048 };
+enum {
+    POINTS_PER_CELL = 3 * 2, /* two slopes at each corner */
+    CELLS_PER_CHUNK = HJ_CHUNK / POINTS_PER_CELL,
+    MOST_CELLS = 2048 /* of a larger mesh, a scattered sample is taken */
+};
 
 /* At each corner, H at rest and at the reduced slope. */
 static void place_cell(const stationary *s, size_t index, batch *b, size_t first)

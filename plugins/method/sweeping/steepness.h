@@ -9,6 +9,7 @@
 
 #include "stationary/stationary.h"
 
+/** Sample the cells of a solved problem, and warn if too many are far steeper than H allows. */
 hj_status warn_if_too_steep(const stationary *s, hj_error *err);
 
 #endif

@@ -1,9 +1,15 @@
-/* A monotone first-order method for any H that is convex in p. */
-
+/* The method `sweeping`: monotone and of first order, for any H that is convex in p.
+ *
+ *     sweep.c       the order in which vertices are updated
+ *     update.c      the value at one vertex, as the least of some candidates
+ *     probe.c       the minimum of H over a line or plane of slopes, which some candidates need
+ *     unreached.c   what to do where the updates do not arrive
+ *     steepness.c   a check of the result, for strongly anisotropic H */
 #include "medium/hamiltonian.h"
 #include "steepness.h"
 #include "sweep.h"
 
+/* For refusing a mesh that will not fit in memory, before any work. */
 enum { BYTES_PER_VERTEX = 460 };
 
 static const hj_option options[] = {

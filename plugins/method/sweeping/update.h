@@ -20,17 +20,20 @@ typedef enum {
     ROUTES
 } route;
 
+/** The search for the value U that one route gives a vertex. */
 typedef struct {
-    probe probe;
-    hj_id vertex, from;
+    probe probe;        /**< first, so that a pointer to it leads back to its candidate */
+    hj_id vertex, from; /**< `from` is an upwind vertex, or HJ_NONE */
     double edges[2][2]; /**< from the upwind vertices to this one */
     double base;        /**< U = base + rise; base is the lower upwind value */
-    double rise, ceiling;
-    double g[2];        /**< dp/dU */
+    double rise;        /**< the present guess, and in the end the root */
+    double ceiling;     /**< the rise of the vertex's value; a higher root is of no use */
+    double dp_du[2];    /**< how the gradient changes with U */
     double low, high;   /**< rises known to be below and above the root */
-    double reach, jump; /**< the length of an edge, and the longest move of U allowed next */
+    double edge_length;
+    double longest_move; /**< of U, in the next step without a bracket */
     int steps;
-    bool found;
+    bool found; /**< there is a root, and its characteristic arrives by this route */
 } candidate;
 
 typedef struct updater updater;
@@ -38,9 +41,10 @@ typedef struct updater updater;
 /** Receives a candidate whose root is below the vertex's value. */
 typedef void update_sink(void *context, const candidate *c);
 
+/** It collects candidates, route by route, and solves them a batch at a time. */
 struct updater {
     const stationary *problem;
-    const survey *survey;
+    const survey *scales;
     const bool *on_jump; /**< per vertex: each of its cells has an H of its own there */
     prober prober;
     update_sink *sink;
@@ -57,6 +61,8 @@ typedef struct {
 
 /** Propose a route to `vertex`. It is solved once its batch is full, or at the next flush. */
 hj_status update_propose(updater *self, route kind, hj_id vertex, approach from, hj_error *err);
+
+/** Solve all the candidates that wait. */
 hj_status update_flush(updater *self, hj_error *err);
 
 #endif
