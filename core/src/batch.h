@@ -73,6 +73,15 @@ static inline hj_slope hj_slope_of_outputs(const hj_outputs *out, int dim, size_
     return slope;
 }
 
+/** The arrays of a list from their entry `first` on; NULL if the list is.
+ *  @param room  receives the `count` pointers, and is returned */
+static inline double **hj_arrays_from(double *const *list, int count, size_t first, double **room)
+{
+    if (!list) return NULL;
+    for (int k = 0; k < count; k++) room[k] = list[k] + first;
+    return room;
+}
+
 /** Refuse the batches of a caller if they lack something, or ask for what does not exist. */
 hj_status hj_batch_check(const hj_inputs *in, const hj_outputs *out, bool of_hamiltonian,
                          hj_error *err);

@@ -106,6 +106,7 @@ hj_status hj_transform(const hj_object *transform, const hj_problem *problem, hj
 {
     *out = NULL;
     HJ_GATED_OPS(transform, transform, u->info.mesh->info.words, ops.apply, err);
+    HJ_TRY(hj_gate(hj_object_plugin(transform), hj_problem_words(problem), err));
     HJ_TRY(ops.apply(hj_object_config(transform), problem, u, out, err));
     hj_field *made = *out;
     if (!made) return HJ_OK;

@@ -13,17 +13,15 @@ static hj_status compute_anywhere(const hj_field *u, const hj_inputs *in, size_t
     for (int d = 0; d < dim; d++) {
         point[d] = in->x[d][i];
         x[d] = &point[d];
-        if (out->dx) dx[d] = out->dx[d] + i;
     }
-    for (int k = 0; out->dxx && k < HJ_PAIR(0, dim); k++) dxx[k] = out->dxx[k] + i;
 
     size_t cell;
     HJ_TRY(hj_mesh_locate(u->info.mesh, point, &cell, err));
     const hj_inputs one = {.size = sizeof one, .count = 1, .t = in->t, .x = x};
     const hj_outputs there = {.size = sizeof there,
                               .value = out->value ? out->value + i : NULL,
-                              .dx = out->dx ? dx : NULL,
-                              .dxx = out->dxx ? dxx : NULL};
+                              .dx = hj_arrays_from(out->dx, dim, i, dx),
+                              .dxx = hj_arrays_from(out->dxx, HJ_PAIR(0, dim), i, dxx)};
     return hj_field_compute_unchecked(u, cell, &one, &there, err);
 }
 

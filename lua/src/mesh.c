@@ -1,9 +1,12 @@
-/* Meshes in Lua. */
+/* Meshes in Lua: their properties and methods. The binding does not call hj_allow, so no mesh here
+ * has more than HJ_MAX_DIM axes. */
 #include "binding.h"
 
 #include <math.h>
 #include <string.h>
 
+/* What a stored mesh holds per cell; and what it takes while it is made by refining, together with
+ * the coarser ones. */
 enum { BYTES_PER_CELL = 60, PEAK_BYTES_PER_CELL = 180 };
 
 static void release_mesh(void *pointer)
@@ -66,30 +69,75 @@ void mesh_adopt(lua_State *L, void **place, hj_mesh *mesh)
     if (info->cells) collector_hint(L, BYTES_PER_CELL * (double)info->cell_count);
 }
 
+/* Push the option `refiner` of the table at index 2 as an object; NULL if it is not given. */
+static const hj_object *push_refiner(lua_State *L)
+{
+    const int type = lua_getfield(L, 2, "refiner");
+    if (type == LUA_TNIL) return NULL;
+    if (type != LUA_TSTRING)
+        return object_check(L, lua_gettop(L), "refiner",
+                            "refiner = \"NAME\" or hj.refiner.NAME {}");
+    const hj_plugin *plugin;
+    hj_error err;
+    raise_unless_ok(L, hj_plugin_find("refiner", lua_tostring(L, -1), &plugin, &err), &err);
+    lua_pushnil(L);
+    return object_push(L, plugin, lua_gettop(L));
+}
+
+/* Push a pool that holds a flag per cell, set for the numbers in the list at `index`. */
+static const bool *push_marks(lua_State *L, int index, size_t cell_count)
+{
+    bool *marked = hj_pool_take(pool_push(L), cell_count, sizeof *marked);
+    if (!marked) raise_error(L, "out of memory");
+    for (lua_Integer i = 1; lua_rawgeti(L, index, i) != LUA_TNIL; i++) {
+        const lua_Integer cell = lua_tointeger(L, -1);
+        if (cell < 1 || (size_t)cell > cell_count)
+            raise_error(L, lua_pushfstring(L, "the cells are numbered from 1 to %I, got %s",
+                                           (lua_Integer)cell_count, luaL_tolstring(L, -1, NULL)));
+        marked[cell - 1] = true;
+        lua_pop(L, 1);
+    }
+    lua_pop(L, 1);
+    return marked;
+}
+
+/* A misspelt `refiner` must not pass in silence. It is no error, since other names have always
+ * been allowed in the table at index 2. */
+static void warn_of_other_options(lua_State *L)
+{
+    for (lua_pushnil(L); lua_next(L, 2); lua_pop(L, 1)) {
+        const char *name = lua_type(L, -2) == LUA_TSTRING ? lua_tostring(L, -2) : NULL;
+        if (name && strcmp(name, "cells") != 0 && strcmp(name, "refiner") != 0)
+            hj_warn("mesh:refine ignores '%s'; its options are cells and refiner", name);
+    }
+}
+
 static int refine_cells(lua_State *L)
 {
-    const int type = lua_getfield(L, 2, "cells");
-    hj_mesh *mesh = handle_check(L, 1, &mesh_type), *finer;
-    const hj_mesh_info *info = hj_mesh_describe(mesh);
-    if (type != LUA_TTABLE)
-        raise_error(
-            L,
-            "mesh:refine takes a number of times, or { cells = {...} } with the numbers of cells");
-    bool *marked = hj_pool_take(pool_push(L), info->cell_count, sizeof *marked);
-    if (!marked) raise_error(L, "out of memory");
-    for (lua_Integer i = 1; lua_rawgeti(L, -2, i) != LUA_TNIL; i++, lua_pop(L, 1)) {
-        const lua_Integer cell = lua_tointeger(L, -1);
-        if (cell < 1 || (size_t)cell > info->cell_count)
-            raise_error(L, lua_pushfstring(L, "the cells are numbered from 1 to %I, got %s",
-                                           (lua_Integer)info->cell_count,
-                                           luaL_tolstring(L, -1, NULL)));
-        marked[cell - 1] = true;
-    }
+    enum { CELLS = 3 };
+    lua_settop(L, 2);
+    if (lua_getfield(L, 2, "cells") != LUA_TTABLE)
+        raise_error(L, "mesh:refine takes a number of times, or { cells = {...} } with the numbers "
+                       "of cells");
+    warn_of_other_options(L);
+    const hj_object *refiner = push_refiner(L);
+    const hj_mesh *mesh = handle_check(L, 1, &mesh_type);
+    const bool *marked = push_marks(L, CELLS, hj_mesh_describe(mesh)->cell_count);
     void **place = handle_push(L, &mesh_type);
+    hj_mesh *finer;
     hj_error err;
-    raise_unless_ok(L, hj_mesh_refine_cells(mesh, marked, &finer, &err), &err);
+    raise_unless_ok(L, hj_mesh_refine_by(refiner, mesh, marked, &finer, &err), &err);
     mesh_adopt(L, place, finer);
     return 1;
+}
+
+/* What a mesh takes after every edge was halved so many times. A box holds at most its nodes, and
+ * for a moment two copies of them. */
+static double bytes_when_refined(const hj_mesh_info *info, lua_Integer times)
+{
+    const double cells = (double)info->cell_count * pow(2, info->dim * (double)times);
+    if (info->cells) return PEAK_BYTES_PER_CELL * cells;
+    return info->axes[0].nodes ? 2 * sizeof(double) * pow(cells, 1.0 / info->dim) : 0;
 }
 
 static int refine(lua_State *L)
@@ -98,13 +146,9 @@ static int refine(lua_State *L)
     hj_mesh *mesh = handle_check(L, 1, &mesh_type);
     const lua_Integer times = luaL_optinteger(L, 2, 1);
     luaL_argcheck(L, times >= 0, 2, "the number of refinements cannot be negative");
-    const hj_mesh_info *info = hj_mesh_describe(mesh);
     hj_error err;
-    /* At once, and not after the refinements that still fit. */
-    const double cells = (double)info->cell_count * pow(2, info->dim * (double)times);
-    const double bytes = info->cells            ? PEAK_BYTES_PER_CELL * cells
-                         : info->grid->nodes[0] ? 16 * pow(cells, 1.0 / info->dim)
-                                                : 0;
+    /* Refuse at once, and not after the refinements that still fit. */
+    const double bytes = bytes_when_refined(hj_mesh_describe(mesh), times);
     raise_unless_ok(L, hj_memory_require(bytes, "the refined mesh", &err), &err);
     void **place = handle_push(L, &mesh_type);
     *place = hj_mesh_retain(mesh);
@@ -124,8 +168,9 @@ static int corners(lua_State *L)
     luaL_argcheck(L, cell >= 1 && (size_t)cell <= hj_mesh_describe(mesh)->cell_count, 2,
                   "cells are numbered from 1 to mesh.cells");
     size_t vertices[HJ_MAX_CORNERS];
+    const int count = hj_mesh_corners(mesh, (size_t)cell - 1, vertices);
     lua_newtable(L);
-    for (int k = 0, count = hj_mesh_corners(mesh, (size_t)cell - 1, vertices); k < count; k++) {
+    for (int k = 0; k < count; k++) {
         double x[HJ_MAX_DIM];
         hj_mesh_vertex(mesh, vertices[k], x);
         push_numbers(L, x, (size_t)hj_mesh_describe(mesh)->dim);

@@ -5,10 +5,20 @@
 #include <math.h>
 #include <string.h>
 
+/* A cell is flat if it is no thicker than this times the size of its coordinates. */
+static const double ROUND_OFF = 4 * DBL_EPSILON;
+
+/* A hanging node may miss the middle by a share of the edge, as after a passage through text, and
+ * by the round-off of a sum of its coordinates. */
+static const double MIDDLE_SHARE = 1e-9;
+static const double MIDDLE_ROUND_OFF = 16 * DBL_EPSILON;
+
 double hj_cells_distance(const hj_cells *cells, hj_id a, hj_id b)
 {
-    const double *p = hj_cells_vertex(cells, a), *q = hj_cells_vertex(cells, b);
-    const double dx = q[0] - p[0], dy = cells->dim == 2 ? q[1] - p[1] : 0;
+    const double *p = hj_cells_vertex(cells, a);
+    const double *q = hj_cells_vertex(cells, b);
+    const double dx = q[0] - p[0];
+    const double dy = cells->dim == 2 ? q[1] - p[1] : 0;
     return sqrt(dx * dx + dy * dy);
 }
 
@@ -29,21 +39,37 @@ double hj_cell_measure(const hj_cells *cells, size_t cell)
     return (turn_from(cells, cell, 4, 0) + turn_from(cells, cell, 4, 2)) / 2;
 }
 
+/* The smaller signed area of the triangles beside the diagonal from corner 0 or 1. */
 static double thinner_half(const hj_cells *cells, size_t cell, size_t diagonal)
 {
     return fmin(turn_from(cells, cell, 4, diagonal), turn_from(cells, cell, 4, diagonal + 2)) / 2;
 }
 
+/* The first diagonal stays unless the other is clearly better, so round-off decides nothing. */
 size_t hj_quad_diagonal(const hj_cells *cells, size_t cell)
 {
     return thinner_half(cells, cell, 1) > 2 * thinner_half(cells, cell, 0);
 }
 
+static hj_status check_shape(const hj_cells *in, hj_error *err)
+{
+    if (in->dim < 1 || in->cell_dim > (size_t)in->dim)
+        return hj_fail(err, HJ_ERR_ARG, "cells of dimension %zu cannot lie in %d-D", in->cell_dim,
+                       in->dim);
+    if (in->dim > 2 || in->cell_dim < (size_t)in->dim)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "%zu-D cells with %zu corners in %d-D are not supported; a stored mesh has "
+                       "segments in 1-D, or triangles and quadrilaterals in 2-D",
+                       in->cell_dim, in->stride, in->dim);
+    const bool stride_fits = in->dim == 1 ? in->stride == 2 : in->stride == 3 || in->stride == 4;
+    if (stride_fits) return HJ_OK;
+    return hj_fail(err, HJ_ERR_ARG, "cells with %zu corners in %d-D are not supported", in->stride,
+                   in->dim);
+}
+
 static hj_status check_input(const hj_cells *in, hj_error *err)
 {
-    if (in->dim == 1 ? in->stride != 2 : in->dim != 2 || in->stride < 3 || in->stride > 4)
-        return hj_fail(err, HJ_ERR_ARG, "cells with %zu corners in %d-D are not supported",
-                       in->stride, in->dim);
+    HJ_TRY(check_shape(in, err));
     if (in->cell_count == 0) return hj_fail(err, HJ_ERR_ARG, "the mesh has no cells");
     if (in->vertex_count >= HJ_NONE || in->cell_count >= HJ_NONE / 4)
         return hj_fail(err, HJ_ERR_ARG, "a stored mesh holds under 2^30 cells");
@@ -60,7 +86,8 @@ static hj_status check_input(const hj_cells *in, hj_error *err)
     return HJ_OK;
 }
 
-/* Keep the vertices that cells use. `map` comes zeroed. */
+/* Keep the vertices that cells use, and find the bounding box. `map` comes zeroed, and receives the
+ * new number of each vertex, or HJ_NONE. */
 static hj_status copy_vertices(hj_mesh *mesh, const hj_cells *in, hj_id *map, hj_error *err)
 {
     for (size_t i = 0; i < in->cell_count * in->stride; i++)
@@ -74,7 +101,8 @@ static hj_status copy_vertices(hj_mesh *mesh, const hj_cells *in, hj_id *map, hj
     hj_mesh_info *info = &mesh->info;
     for (size_t v = 0; v < in->vertex_count; v++)
         for (size_t d = 0; d < dim && map[v] != HJ_NONE; d++) {
-            const double x = coordinates[dim * map[v] + d] = in->coordinates[dim * v + d];
+            const double x = in->coordinates[dim * v + d];
+            coordinates[dim * map[v] + d] = x;
             if (map[v] == 0 || x < info->lower[d]) info->lower[d] = x;
             if (map[v] == 0 || x > info->upper[d]) info->upper[d] = x;
         }
@@ -87,9 +115,10 @@ static hj_status copy_vertices(hj_mesh *mesh, const hj_cells *in, hj_id *map, hj
 static hj_status orient(hj_mesh *mesh, size_t cell, hj_id *corners, hj_error *err)
 {
     const hj_cells *cells = &mesh->cells;
-    const size_t size = hj_cell_size(cells, cell), second = size > 2;
+    const size_t size = hj_cell_size(cells, cell);
     const double measure = hj_cell_measure(cells, cell);
     if (measure < 0) {
+        const size_t second = size > 2 ? 1 : 0; /* a segment swaps its ends */
         const hj_id swapped = corners[second];
         corners[second] = corners[size - 1];
         corners[size - 1] = swapped;
@@ -100,7 +129,7 @@ static hj_status orient(hj_mesh *mesh, size_t cell, hj_id *corners, hj_error *er
         if (side > h) h = side;
     }
     const double *x = hj_cells_vertex(cells, corners[0]);
-    const double noise = 4 * DBL_EPSILON * (h + fabs(x[0]) + fabs(x[cells->dim - 1]));
+    const double noise = ROUND_OFF * (h + fabs(x[0]) + fabs(x[cells->dim - 1]));
     const double least =
         size == 4 ? thinner_half(cells, cell, hj_quad_diagonal(cells, cell)) : fabs(measure);
     if (!(least > (cells->dim == 2 ? h * noise : noise)))
@@ -121,7 +150,8 @@ static bool same_corners(const hj_id *a, const hj_id *b, size_t stride)
     return true;
 }
 
-/* Keep the first of each set of equal cells, found through a list of cells per lowest vertex. */
+/* Keep the first of each set of equal cells. They are found through a list of cells per lowest
+ * vertex, which begins at `newest` and goes on by `older`. */
 static hj_status copy_cells(hj_mesh *mesh, const hj_cells *in, const hj_id *vertex_map, hj_id *map,
                             hj_pool *scratch, hj_error *err)
 {
@@ -135,7 +165,8 @@ static hj_status copy_cells(hj_mesh *mesh, const hj_cells *in, const hj_id *vert
 
     hj_id count = 0;
     for (size_t cell = 0; cell < in->cell_count; cell++) {
-        hj_id *own = corners + stride * count, lowest = HJ_NONE;
+        hj_id *own = corners + stride * count;
+        hj_id lowest = HJ_NONE;
         for (size_t k = 0; k < stride; k++) {
             const hj_id vertex = in->corners[stride * cell + k];
             own[k] = vertex == HJ_NONE ? HJ_NONE : vertex_map[vertex];
@@ -156,11 +187,12 @@ static hj_status copy_cells(hj_mesh *mesh, const hj_cells *in, const hj_id *vert
 
 static bool is_midway(const hj_cells *cells, const hj_id *triple)
 {
-    const double *x = hj_cells_vertex(cells, triple[0]), *a = hj_cells_vertex(cells, triple[1]),
-                 *b = hj_cells_vertex(cells, triple[2]);
+    const double *x = hj_cells_vertex(cells, triple[0]);
+    const double *a = hj_cells_vertex(cells, triple[1]);
+    const double *b = hj_cells_vertex(cells, triple[2]);
     const double miss = hypot(2 * x[0] - a[0] - b[0], 2 * x[1] - a[1] - b[1]);
-    return miss <= 1e-9 * hj_cells_distance(cells, triple[1], triple[2]) +
-                       16 * DBL_EPSILON * hypot(x[0], x[1]);
+    return miss <= MIDDLE_SHARE * hj_cells_distance(cells, triple[1], triple[2]) +
+                       MIDDLE_ROUND_OFF * hypot(x[0], x[1]);
 }
 
 static hj_status copy_hanging(hj_mesh *mesh, const hj_cells *in, const hj_id *map, hj_pool *scratch,
@@ -175,7 +207,7 @@ static hj_status copy_hanging(hj_mesh *mesh, const hj_cells *in, const hj_id *ma
         hanging[i] = in->hanging[i] < in->vertex_count ? map[in->hanging[i]] : HJ_NONE;
         if (hanging[i] == HJ_NONE)
             return hj_fail(err, HJ_ERR_ARG, "hanging node %zu is not in the mesh", i / 3);
-        hangs[hanging[i]] |= i % 3 == 0;
+        if (i % 3 == 0) hangs[hanging[i]] = true;
     }
     for (const hj_id *triple = hanging; triple < hanging + 3 * in->hanging_count; triple += 3)
         if (hangs[triple[1]] || hangs[triple[2]] || !is_midway(&mesh->cells, triple))
@@ -193,6 +225,8 @@ static hj_status copy_all(hj_mesh *mesh, const hj_cells *in, hj_pool *scratch, h
     hj_id *cell_map = hj_pool_take(scratch, in->cell_count, sizeof *cell_map);
     if (!vertex_map || !cell_map) return hj_no_memory(err);
     mesh->cells = *in;
+    /* An older binary may copy the description, with its size, into a struct that ends here. */
+    mesh->cells.size = offsetof(hj_cells, cell_dim);
     mesh->info = (hj_mesh_info){.dim = in->dim, .cells = &mesh->cells};
     memcpy(mesh->info.periodic, in->periodic, sizeof in->periodic);
     HJ_TRY(copy_vertices(mesh, in, vertex_map, err));
@@ -207,6 +241,7 @@ static hj_status fill(hj_mesh *mesh, const void *input, hj_error *err)
 {
     hj_cells in;
     hj_sized_copy(&in, sizeof in, input);
+    if (in.cell_dim == 0 && in.dim > 0) in.cell_dim = (size_t)in.dim;
     HJ_TRY(check_input(&in, err));
     hj_pool scratch = {0};
     const hj_status status = copy_all(mesh, &in, &scratch, err);

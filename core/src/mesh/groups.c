@@ -1,6 +1,7 @@
-/* The groups of a stored mesh. */
+/* The groups of a stored mesh: copying them onto the cleaned cells, and measuring them. */
 #include "mesh.h"
 
+/* The new numbers of the vertices and cells of `from` in `mesh`; HJ_NONE for one that is gone. */
 typedef struct {
     const hj_mesh *mesh;
     const hj_cells *from;
@@ -23,7 +24,7 @@ static hj_id find_item(const renumbering *to, const hj_group *group, size_t i)
                         mapped(to->vertex_map, vertices, group->items[2 * i + 1]));
 }
 
-/* `seen` holds, per item, the mark of the last group that had it. */
+/* Copy each item once. `seen` holds, per item, the mark of the last group that had it. */
 static void copy_items(const renumbering *to, const hj_group *group, hj_id *seen, hj_id mark,
                        hj_id *items, hj_group *out)
 {
@@ -31,7 +32,7 @@ static void copy_items(const renumbering *to, const hj_group *group, hj_id *seen
     size_t lost = 0;
     for (size_t i = 0; i < group->count; i++) {
         const hj_id item = find_item(to, group, i);
-        lost += item == HJ_NONE;
+        if (item == HJ_NONE) lost++;
         if (item == HJ_NONE || seen[item] == mark) continue;
         seen[item] = mark;
         out->count++;
@@ -57,7 +58,8 @@ static hj_status copy_groups(hj_mesh *mesh, const renumbering *to, hj_pool *scra
     const hj_cells *from = to->from;
     hj_mesh_info *info = &mesh->info;
     hj_group *groups = hj_pool_take(&mesh->pool, from->group_count, sizeof *groups);
-    hj_id *seen = hj_pool_take(scratch, info->face_count, sizeof *seen); /* the most numerous */
+    /* There are at least as many faces as cells or vertices. */
+    hj_id *seen = hj_pool_take(scratch, info->face_count, sizeof *seen);
     if (!groups || !seen) return hj_no_memory(err);
     for (size_t g = 0; g < from->group_count; g++) {
         const hj_group *group = &from->groups[g];
@@ -69,7 +71,7 @@ static hj_status copy_groups(hj_mesh *mesh, const renumbering *to, hj_pool *scra
         *out = (hj_group){hj_pool_string(&mesh->pool, group->name), group->dim, .items = items};
         if (!items || !out->name) return hj_no_memory(err);
         copy_items(to, group, seen, (hj_id)g + 1, items, out);
-        info->group_count += out->count > 0;
+        if (out->count > 0) info->group_count++;
     }
     info->groups = mesh->cells.groups = groups;
     mesh->cells.group_count = info->group_count;
@@ -80,8 +82,9 @@ hj_status hj_mesh_copy_groups(hj_mesh *mesh, const hj_cells *from, const hj_id *
                               const hj_id *cell_map, hj_error *err)
 {
     hj_pool scratch = {0};
-    const hj_status status =
-        copy_groups(mesh, &(renumbering){mesh, from, vertex_map, cell_map}, &scratch, err);
+    const renumbering to = {
+        .mesh = mesh, .from = from, .vertex_map = vertex_map, .cell_map = cell_map};
+    const hj_status status = copy_groups(mesh, &to, &scratch, err);
     hj_pool_release(&scratch);
     return status;
 }

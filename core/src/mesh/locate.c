@@ -1,11 +1,11 @@
-/* Point location: bisection on grids; on stored cells, a balanced tree of bounding boxes, which
- * unlike buckets does not slow down on graded meshes. */
+/* Point location. A box is searched axis by axis. Stored cells get a balanced tree of bounding
+ * boxes, which unlike buckets does not slow down on graded meshes. */
 #include "mesh.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
+/* The most cells in a leaf. Smaller leaves take more memory, and larger ones more tests. */
 enum { LEAF = 8 };
 
 typedef struct {
@@ -18,6 +18,7 @@ struct hj_tree {
     box boxes[];
 };
 
+/* A cell while the tree is built. */
 typedef struct {
     double centre[2];
     hj_id cell;
@@ -35,9 +36,12 @@ static void grow(box *b, const double *x, int dim)
 static void split_at_median(entry *entries, ptrdiff_t count, int axis)
 {
     const ptrdiff_t middle = count / 2;
-    for (ptrdiff_t low = 0, high = count - 1; low < high;) {
+    ptrdiff_t low = 0;
+    ptrdiff_t high = count - 1;
+    while (low < high) {
         const double pivot = entries[middle].centre[axis];
-        ptrdiff_t i = low, j = high;
+        ptrdiff_t i = low;
+        ptrdiff_t j = high;
         while (i <= j) {
             while (entries[i].centre[axis] < pivot) i++;
             while (entries[j].centre[axis] > pivot) j--;
@@ -51,6 +55,7 @@ static void split_at_median(entry *entries, ptrdiff_t count, int axis)
     }
 }
 
+/* Split the cells at the median of their centres, along the axis on which these spread most. */
 static void build(const hj_cells *cells, box *boxes, size_t node, entry *entries, size_t count)
 {
     box b = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
@@ -61,8 +66,8 @@ static void build(const hj_cells *cells, box *boxes, size_t node, entry *entries
                      cells->dim);
     } else {
         for (size_t i = 0; i < count; i++) grow(&b, entries[i].centre, 2);
-        split_at_median(entries, (ptrdiff_t)count,
-                        b.upper[1] - b.lower[1] > b.upper[0] - b.lower[0]);
+        const int axis = b.upper[1] - b.lower[1] > b.upper[0] - b.lower[0] ? 1 : 0;
+        split_at_median(entries, (ptrdiff_t)count, axis);
         build(cells, boxes, 2 * node + 1, entries, count / 2);
         build(cells, boxes, 2 * node + 2, entries + count / 2, count - count / 2);
         b = boxes[2 * node + 1];
@@ -72,6 +77,7 @@ static void build(const hj_cells *cells, box *boxes, size_t node, entry *entries
     boxes[node] = b;
 }
 
+/* One allocation, for `free`; NULL if memory runs out. */
 static hj_tree *make_tree(const hj_cells *cells)
 {
     const size_t count = cells->cell_count;
@@ -86,11 +92,10 @@ static hj_tree *make_tree(const hj_cells *cells)
     for (size_t cell = 0; cell < count; cell++) {
         const size_t size = hj_cell_size(cells, cell);
         entries[cell].cell = (hj_id)cell;
-        for (size_t k = 0; k < size; k++)
-            for (int d = 0; d < cells->dim; d++)
-                entries[cell].centre[d] +=
-                    hj_cells_vertex(cells, cells->corners[cells->stride * cell + k])[d] /
-                    (double)size;
+        for (size_t k = 0; k < size; k++) {
+            const double *x = hj_cells_vertex(cells, cells->corners[cells->stride * cell + k]);
+            for (int d = 0; d < cells->dim; d++) entries[cell].centre[d] += x[d] / (double)size;
+        }
     }
     build(cells, tree->boxes, 0, entries, count);
     tree->order = (hj_id *)(tree->boxes + nodes);
@@ -99,13 +104,20 @@ static hj_tree *make_tree(const hj_cells *cells)
     return tree;
 }
 
+/* The nearest point is a + s (b - a), with s = (x - a).(b - a) / |b - a|^2 held in [0, 1]. */
 static double distance_to_edge(const double *x, const double *a, const double *b)
 {
-    const double ex = b[0] - a[0], ey = b[1] - a[1], dx = x[0] - a[0], dy = x[1] - a[1];
-    const double s = fmin(fmax((dx * ex + dy * ey) / (ex * ex + ey * ey), 0), 1);
+    const double ex = b[0] - a[0];
+    const double ey = b[1] - a[1];
+    const double dx = x[0] - a[0];
+    const double dy = x[1] - a[1];
+    double s = (dx * ex + dy * ey) / (ex * ex + ey * ey);
+    if (!(s > 0)) s = 0;
+    if (s > 1) s = 1;
     return sqrt((dx - s * ex) * (dx - s * ex) + (dy - s * ey) * (dy - s * ey));
 }
 
+/* A ray from x to the right crosses the edges of a cell round x an odd number of times. */
 static double distance_to_cell(const hj_cells *cells, size_t cell, const double *x)
 {
     const hj_id *corners = cells->corners + cells->stride * cell;
@@ -113,16 +125,21 @@ static double distance_to_cell(const hj_cells *cells, size_t cell, const double 
         return fmax(fmax(cells->coordinates[corners[0]] - *x, *x - cells->coordinates[corners[1]]),
                     0);
     const size_t size = hj_cell_size(cells, cell);
-    double distance = INFINITY;
     bool inside = false;
     for (size_t k = 0; k < size; k++) {
         const double *a = hj_cells_vertex(cells, corners[k]);
-        const double *b = hj_cells_vertex(cells, corners[(k + 1) % size]);
-        if ((a[1] > x[1]) != (b[1] > x[1]) && (hj_turn(a, b, x) > 0) == (b[1] > a[1]))
-            inside = !inside;
+        const double *b = hj_cells_vertex(cells, corners[hj_wrap(k + 1, size)]);
+        const bool spans_ray = (a[1] > x[1]) != (b[1] > x[1]);
+        if (spans_ray && (hj_turn(a, b, x) > 0) == (b[1] > a[1])) inside = !inside;
+    }
+    if (inside) return 0;
+    double distance = INFINITY;
+    for (size_t k = 0; k < size; k++) {
+        const double *a = hj_cells_vertex(cells, corners[k]);
+        const double *b = hj_cells_vertex(cells, corners[hj_wrap(k + 1, size)]);
         distance = fmin(distance, distance_to_edge(x, a, b));
     }
-    return inside ? 0 : distance;
+    return distance;
 }
 
 typedef struct {
@@ -151,17 +168,57 @@ static void search(query *q, size_t node, size_t first, size_t count)
     }
 }
 
-static size_t search_grid(const hj_grid *grid, const double *x, double tolerance)
+/* The cell that is nearest to x within the tolerance; SIZE_MAX if there is none. */
+static hj_status search_stored(const hj_mesh *mesh, const double *x, size_t *cell, hj_error *err)
+{
+    if (!*mesh->tree) {
+        hj_tree *tree = make_tree(&mesh->cells);
+        if (!tree) return hj_no_memory(err);
+        hj_tree *none = NULL;
+        if (!atomic_compare_exchange_strong(mesh->tree, &none, tree)) free(tree);
+    }
+    query q = {.cells = &mesh->cells,
+               .tree = *mesh->tree,
+               .x = x,
+               .distance = mesh->tolerance,
+               .cell = SIZE_MAX};
+    search(&q, 0, 0, mesh->info.cell_count);
+    *cell = q.cell;
+    return HJ_OK;
+}
+
+/* The last cell whose lower node is not above x, or else the first. */
+static size_t search_axis(const hj_axis *axis, double x)
+{
+    if (!axis->nodes) {
+        /* Divide, and mend what round-off has done to the quotient. */
+        const double place = (x - axis->from) / (axis->to - axis->from) * (double)axis->cells;
+        size_t cell = axis->cells - 1;
+        if (place < (double)cell) cell = place > 0 ? (size_t)place : 0;
+        while (cell > 0 && x < hj_axis_node(axis, cell)) cell--;
+        while (cell + 1 < axis->cells && x >= hj_axis_node(axis, cell + 1)) cell++;
+        return cell;
+    }
+    size_t low = 0;
+    size_t high = axis->cells;
+    while (high - low > 1) {
+        const size_t middle = low + (high - low) / 2;
+        if (x < axis->nodes[middle]) high = middle;
+        else low = middle;
+    }
+    return low;
+}
+
+/* SIZE_MAX if x is outside. */
+static size_t search_box(const hj_mesh *mesh, const double *x)
 {
     size_t cell = 0;
-    for (int d = grid->dim - 1; d >= 0; d--) {
-        if (!(x[d] > grid->from[d] - tolerance && x[d] < grid->to[d] + tolerance)) return SIZE_MAX;
-        size_t low = 0, high = grid->cells[d];
-        while (high - low > 1) {
-            const size_t middle = low + (high - low) / 2;
-            *(x[d] < hj_grid_node(grid, d, middle) ? &high : &low) = middle;
-        }
-        cell = cell * grid->cells[d] + low;
+    for (int d = mesh->info.dim - 1; d >= 0; d--) {
+        const hj_axis *axis = &mesh->info.axes[d];
+        const bool within =
+            x[d] > axis->from - mesh->tolerance && x[d] < axis->to + mesh->tolerance;
+        if (!within) return SIZE_MAX;
+        cell = cell * axis->cells + search_axis(axis, x[d]);
     }
     return cell;
 }
@@ -175,22 +232,11 @@ void hj_error_append_point(hj_error *err, int dim, const double *x)
 
 hj_status hj_mesh_locate(const hj_mesh *mesh, const double *x, size_t *cell, hj_error *err)
 {
-    const hj_mesh_info *info = &mesh->info;
-    double tolerance = 1e-10 * info->extent;
-    for (int d = 0; d < info->dim; d++) tolerance += 8 * DBL_EPSILON * fabs(info->lower[d]);
-    if (info->grid) {
-        *cell = search_grid(info->grid, x, tolerance);
-    } else {
-        if (!*mesh->tree) {
-            hj_tree *none = NULL, *tree = make_tree(info->cells);
-            if (!tree) return hj_no_memory(err);
-            if (!atomic_compare_exchange_strong(mesh->tree, &none, tree)) free(tree);
-        }
-        query q = {info->cells, *mesh->tree, x, tolerance, SIZE_MAX};
-        search(&q, 0, 0, info->cell_count);
-        *cell = q.cell;
-    }
+    if (mesh->info.axes) *cell = search_box(mesh, x);
+    else HJ_TRY(search_stored(mesh, x, cell, err));
     if (*cell != SIZE_MAX) return HJ_OK;
-    return hj_fail(err, HJ_ERR_ARG, "the point %s is outside the mesh",
-                   hj_point_label(info->dim, x).text);
+    hj_error_set(err, "the point ");
+    hj_error_append_point(err, mesh->info.dim, x);
+    hj_error_append(err, " is outside the mesh");
+    return HJ_ERR_ARG;
 }

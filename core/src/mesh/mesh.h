@@ -20,6 +20,7 @@ struct hj_mesh {
     hj_mesh_info info;
     hj_grid grid;
     hj_cells cells;
+    double tolerance;         /* a point that is nearer to the mesh than this lies in it */
     const hj_group **by_name; /* the groups, by name and then by dimension */
     const size_t *first_face; /* per vertex: faces are sorted by their lower vertex */
     _Atomic(hj_tree *) *tree; /* for point location; built on first use, by whoever is first */
@@ -33,7 +34,15 @@ hj_status hj_mesh_make(hj_status (*fill)(hj_mesh *, const void *, hj_error *), c
 void hj_error_append_point(hj_error *err, int dim, const double *x);
 
 /** The position of node i along an axis. */
-double hj_grid_node(const hj_grid *grid, int axis, size_t i);
+static inline double hj_axis_node(const hj_axis *axis, size_t i)
+{
+    if (axis->nodes) return axis->nodes[i];
+    if (i == axis->cells) return axis->to;
+    return axis->from + (axis->to - axis->from) * ((double)i / (double)axis->cells);
+}
+
+/** hj_mesh_refine, for a box. */
+hj_status hj_box_halve(const hj_mesh *box, hj_mesh **out, hj_error *err);
 
 /** Find the faces of stored cells, and the measure of the boundary. */
 hj_status hj_mesh_find_faces(hj_mesh *mesh, hj_error *err);
@@ -48,6 +57,7 @@ double hj_cell_measure(const hj_cells *cells, size_t cell);
 /** The corner, 0 or 1, from which a quadrilateral is cut into two triangles that are inside it. */
 size_t hj_quad_diagonal(const hj_cells *cells, size_t cell);
 
+/** The number of corners of a stored cell. */
 static inline size_t hj_cell_size(const hj_cells *cells, size_t cell)
 {
     return cells->stride == 4 && cells->corners[4 * cell + 3] == HJ_NONE ? 3 : cells->stride;
@@ -70,10 +80,7 @@ static inline double hj_turn(const double *a, const double *b, const double *c)
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
 }
 
+/** The distance between two vertices. */
 double hj_cells_distance(const hj_cells *cells, hj_id a, hj_id b);
-
-/** @param marked  NULL for all cells */
-hj_status hj_mesh_refine_quadtree(const hj_mesh *mesh, const bool *marked, hj_mesh **out,
-                                  hj_error *err);
 
 #endif
