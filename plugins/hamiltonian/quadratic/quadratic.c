@@ -1,3 +1,5 @@
+/* H = coefficient |p|^2 / 2 + velocity . p + reaction u - source. Its kernels are in
+ * support/hamiltonian/polynomial.c, since `advection` shares them. */
 #include "hamiltonian/polynomial.h"
 
 static const hj_option options[] = {
