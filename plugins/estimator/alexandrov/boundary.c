@@ -10,7 +10,14 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { PER_EDGE = 12, SPARE_PIECES = 1024, LAST = LEEWAY_SAMPLES - 1 };
+enum {
+    PER_EDGE = 12,            /* the pieces of a cell's edge, at the start */
+    SPARE_PIECES = 1024,      /* per side, for halving */
+    LAST = LEEWAY_SAMPLES - 1 /* the index of a piece's last sample */
+};
+
+/* A round halves the pieces whose leeway is within this factor of the greatest. */
+static const double NEAR_WORST = 4;
 
 /* A piece is halved while its leeway is above this share of the greatest misfit. */
 static const double SHARP = 0.01;
@@ -29,7 +36,7 @@ typedef struct {
     piece *pieces;
     size_t count, room;
     double misfit; /* the greatest at a sample */
-} walk;
+} side_pieces;
 
 /* A kink between the samples shows in their third differences. */
 static double guess_leeway(const double *g)
@@ -40,11 +47,12 @@ static double guess_leeway(const double *g)
     return most;
 }
 
-static hj_status sample(walk *w, piece *p, const region *place, size_t cell, hj_error *err)
+/* Fill a piece: v and g at its even samples, and the leeway of g between them. */
+static hj_status sample(side_pieces *w, piece *p, const region *place, size_t cell, hj_error *err)
 {
     const hj_sampler *data = w->r->data.sides[w->side];
     *p = (piece){*place, .cell = cell};
-    double level[LEEWAY_SAMPLES];
+    double level[LEEWAY_SAMPLES]; /* the coordinate across the side, which is not kept */
     const hj_points at =
         rectangle_edge(place, w->side, LEEWAY_SAMPLES, w->side < 2 ? level : p->positions,
                        w->side < 2 ? p->positions : level);
@@ -60,7 +68,7 @@ static hj_status sample(walk *w, piece *p, const region *place, size_t cell, hj_
     return HJ_OK;
 }
 
-static hj_status cut_edges(walk *w, hj_error *err)
+static hj_status cut_edges(side_pieces *w, hj_error *err)
 {
     const residuals *r = w->r;
     const int along = w->side < 2;
@@ -78,19 +86,19 @@ static hj_status cut_edges(walk *w, hj_error *err)
     return HJ_OK;
 }
 
-static bool can_halve(const walk *w, const piece *p)
+static bool can_halve(const side_pieces *w, const piece *p)
 {
     return leeway_can_halve(w->r->info, &p->place, w->side < 2);
 }
 
 /* Halve the pieces with the most leeway, until none has enough to matter. */
-static hj_status sharpen(walk *w, hj_error *err)
+static hj_status sharpen(side_pieces *w, hj_error *err)
 {
     for (size_t before = 0; before < w->count;) {
         before = w->count;
         double limit = SHARP * w->misfit + w->r->noise;
         for (const piece *p = w->pieces; p < w->pieces + before; p++)
-            if (can_halve(w, p)) limit = fmax(limit, p->leeway / 4);
+            if (can_halve(w, p)) limit = fmax(limit, p->leeway / NEAR_WORST);
         for (piece *p = w->pieces; p < w->pieces + before && w->count < w->room; p++) {
             if (!can_halve(w, p) || !(p->unbounded || p->leeway > limit)) continue;
             const region lower = rectangle_half(&p->place, w->side < 2, false);
@@ -106,6 +114,7 @@ static hj_status sharpen(walk *w, hj_error *err)
 /* At least the greatest a - b on a piece, for quartics that are given by their even samples. */
 static double greatest_difference(const double *a, const double *b)
 {
+    /* The three inner coefficients, from the samples. The outer two are the samples at the ends. */
     static const double TO_BERNSTEIN[3][LEEWAY_SAMPLES] = {
         {-13.0 / 12, 4, -3, 4.0 / 3, -1.0 / 4},
         {13.0 / 18, -32.0 / 9, 20.0 / 3, -32.0 / 9, 13.0 / 18},
@@ -129,7 +138,7 @@ static double chord(point a, point b, double position)
 }
 
 /* The lower hull of the samples of v, from pieces in order; returns its size. */
-static size_t make_hull(const walk *w, point *hull)
+static size_t make_hull(const side_pieces *w, point *hull)
 {
     size_t size = 0;
     for (const piece *p = w->pieces; p < w->pieces + w->count; p++)
@@ -151,7 +160,8 @@ static int by_position(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static void compare_with_hull(const walk *w, point *hull)
+/* Raise r->above and r->below to what this side needs. `hull` is room for all its samples. */
+static void compare_with_hull(const side_pieces *w, point *hull)
 {
     residuals *r = w->r;
     qsort(w->pieces, w->count, sizeof *w->pieces, by_position);
@@ -178,7 +188,7 @@ hj_status residuals_on_boundary(residuals *r, hj_pool *pool, hj_error *err)
 {
     r->misfits = hj_pool_take(pool, r->info->cell_count, sizeof *r->misfits);
     for (int side = 0; side < 4; side++) {
-        walk w = {.r = r, .side = side, .room = SPARE_PIECES};
+        side_pieces w = {.r = r, .side = side, .room = SPARE_PIECES};
         for (size_t cell = 0; cell < r->info->cell_count; cell++)
             w.room += rectangle_touches(r->mesh, &r->cells[cell], side) ? PER_EDGE : 0;
         w.pieces = hj_pool_take(pool, w.room, sizeof *w.pieces);

@@ -1,60 +1,80 @@
-/* From the integrals of the residual to bounds, by Alexandrov's maximum principle. */
+/* From the integrals of the residual R to bounds, by Alexandrov's maximum principle.
+ *
+ * On an a x b rectangle, let z be convex and 0 on the boundary, with 2 sqrt(det D2z) = R. At the
+ * relative coordinates (s, t),
+ *
+ *     z^2 <= ab s (1 - s) t (1 - t) |R|^2 / 2,
+ *
+ * with the L2 norm. So a residual counts for less near the boundary. Nesting and grouping are two
+ * ways to gain from that, and the paper has a third. */
 #include "bounds.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static double part_of(const patch *p, int part)
+static double sum_of(const patch *p, int which)
 {
-    const double parts[PARTS] = {[OF_SHORTFALL] = p->sums[SHORTFALL],
-                                 [OF_EXCESS] = p->sums[EXCESS],
-                                 [OF_SAFE_SHORTFALL] = p->sums[SAFE_SHORTFALL] + p->doubts[0],
-                                 [OF_SAFE_EXCESS] = p->sums[SAFE_EXCESS] + p->doubts[1]};
-    return parts[part];
+    const double sums[BOUNDED_SUMS] = {[OF_SHORTFALL] = p->sums[SHORTFALL],
+                                       [OF_EXCESS] = p->sums[EXCESS],
+                                       [OF_SAFE_SHORTFALL] = p->sums[SAFE_SHORTFALL] + p->doubts[0],
+                                       [OF_SAFE_EXCESS] = p->sums[SAFE_EXCESS] + p->doubts[1]};
+    return sums[which];
 }
 
+/* At first a cell, and then all the cells that reach one depth. */
 typedef struct {
-    double depth, sums[PARTS], bounds[PARTS];
+    double depth;
+    double sums[BOUNDED_SUMS];
+    double bounds[BOUNDED_SUMS]; /* on how much the error grows from this depth to the centre */
 } ring;
 
 static int deepest_first(const void *a, const void *b)
 {
-    const double first = ((const ring *)a)->depth, second = ((const ring *)b)->depth;
+    const double first = ((const ring *)a)->depth;
+    const double second = ((const ring *)b)->depth;
     return (first < second) - (first > second);
 }
 
 /* From the rectangle at the relative depth t_k to that at t_l, the error grows by at most
- * sqrt(ab (t_l - t_k)(1 - t_l - t_k) / 8) times the norm of the residual within the first. */
-static hj_status bound_by_nesting(const residuals *r, double out[PARTS], hj_pool *pool,
+ * sqrt(ab (t_l - t_k)(1 - t_l - t_k) / 8) times the norm of the residual within the first. So the
+ * bound of a new ring is the least, over the deeper rings, of that step plus their own bound.
+ * `inside` holds the squared norms. */
+static void bound_ring(const residuals *r, const ring *deepest, ring *outer, const double *inside)
+{
+    for (int m = 0; m < BOUNDED_SUMS; m++) {
+        outer->bounds[m] = outer == deepest ? 0 : INFINITY;
+        for (const ring *inner = deepest; inner < outer; inner++) {
+            const double factor = r->info->measure * (inner->depth - outer->depth) *
+                                  (1 - inner->depth - outer->depth) / 8;
+            outer->bounds[m] = fmin(outer->bounds[m], sqrt(factor * inside[m]) + inner->bounds[m]);
+        }
+    }
+}
+
+/* The cells are taken from the centre outwards, and the rings overwrite them in the same array. */
+static hj_status bound_by_nesting(const residuals *r, double out[BOUNDED_SUMS], hj_pool *pool,
                                   hj_error *err)
 {
-    ring *rings =
-        hj_pool_take(pool, r->info->cell_count + 1, sizeof *rings); /* the last at depth 0 */
+    /* One more than the cells, for the boundary itself at depth 0. */
+    ring *rings = hj_pool_take(pool, r->info->cell_count + 1, sizeof *rings);
     if (!rings) return hj_no_memory(err);
     for (const patch *p = r->patches; p < r->patches + r->patch_count; p++) {
         rings[p->cell].depth = depth_of(r->info, &r->cells[p->cell]);
-        for (int m = 0; m < PARTS; m++) rings[p->cell].sums[m] += part_of(p, m);
+        for (int m = 0; m < BOUNDED_SUMS; m++) rings[p->cell].sums[m] += sum_of(p, m);
     }
     qsort(rings, r->info->cell_count, sizeof *rings, deepest_first);
-    double inside[PARTS] = {0}; /* over the cells that reach deeper than the present ring */
+    double inside[BOUNDED_SUMS] = {0}; /* over the cells that reach deeper than the present ring */
     size_t count = 0;
     for (size_t i = 0; i <= r->info->cell_count; i++) {
         const ring next = rings[i];
         if (count == 0 || next.depth < rings[count - 1].depth) {
-            ring *k = &rings[count++];
-            k->depth = next.depth;
-            for (int m = 0; m < PARTS; m++) {
-                k->bounds[m] = k == rings ? 0 : INFINITY;
-                for (const ring *l = rings; l < k; l++) {
-                    const double factor =
-                        r->info->measure * (l->depth - k->depth) * (1 - l->depth - k->depth) / 8;
-                    k->bounds[m] = fmin(k->bounds[m], sqrt(factor * inside[m]) + l->bounds[m]);
-                }
-            }
+            rings[count].depth = next.depth;
+            bound_ring(r, rings, &rings[count], inside);
+            count++;
         }
-        for (int m = 0; m < PARTS; m++) inside[m] += next.sums[m];
+        for (int m = 0; m < BOUNDED_SUMS; m++) inside[m] += next.sums[m];
     }
-    for (int m = 0; m < PARTS; m++) out[m] = rings[count - 1].bounds[m];
+    for (int m = 0; m < BOUNDED_SUMS; m++) out[m] = rings[count - 1].bounds[m];
     return HJ_OK;
 }
 
@@ -63,7 +83,7 @@ enum { BINS_PER_HALVING = 4, BINS = 80 * BINS_PER_HALVING };
 
 /* The sum over groups of patches of sqrt(ab w / 2) times the norm of the residual on the group,
  * where w is its greatest weight. Dynamic programming finds which consecutive bins to merge. */
-static double bound_by_grouping(const residuals *r, int part)
+static double bound_by_grouping(const residuals *r, int which)
 {
     double weights[BINS] = {0};
     double sums[BINS] = {0};
@@ -71,7 +91,7 @@ static double bound_by_grouping(const residuals *r, int part)
         const double weight = rectangle_weight(r->info, &p->place);
         const size_t bin = (size_t)fmin(fmax(-BINS_PER_HALVING * log2(16 * weight), 0), BINS - 1);
         weights[bin] = fmax(weights[bin], weight);
-        sums[bin] += part_of(p, part);
+        sums[bin] += sum_of(p, which);
     }
     double best[BINS + 1] = {0}; /* for the bins from each one on */
     for (size_t first = BINS; first-- > 0;) {
@@ -86,11 +106,11 @@ static double bound_by_grouping(const residuals *r, int part)
     return best[0];
 }
 
-hj_status bound_inside(const residuals *r, double out[PARTS], hj_pool *pool, hj_error *err)
+hj_status bound_inside(const residuals *r, double out[BOUNDED_SUMS], hj_pool *pool, hj_error *err)
 {
     HJ_TRY(bound_by_nesting(r, out, pool, err));
-    for (int part = 0; part < PARTS; part++)
-        out[part] = fmin(out[part], bound_by_grouping(r, part));
+    for (int which = 0; which < BOUNDED_SUMS; which++)
+        out[which] = fmin(out[which], bound_by_grouping(r, which));
     return HJ_OK;
 }
 
@@ -111,45 +131,79 @@ double share_inside(const residuals *r, const region *place, double distance)
     return share;
 }
 
-/* The distances are multiples of the shortest edge: all up to 32, and then 3% apart. A patch counts
- * wholly as long as any of it is inside. */
-hj_status bound_as_in_paper(const residuals *r, paper_bounds *out, hj_pool *pool, hj_error *err)
+/* The distances that are tried are multiples of the shortest edge: all up to EVERY_MULTIPLE, and
+ * from there about 3% apart. */
+enum { MOST_DISTANCES = 2048, EVERY_MULTIPLE = 32 };
+
+/* A patch with less than this share of it inside a rectangle only touches it. */
+static const double TOUCHING_SHARE = 1e-9;
+
+/* Squared norms of the two residuals of the paper. */
+typedef struct {
+    double plain, regularized;
+} squared_norms;
+
+static size_t list_distances(const residuals *r, double shorter_side, double *distances)
 {
-    enum { MOST = 2048 };
-    const hj_mesh_info *info = r->info;
-    const double width = stretched(r, 0, info->upper[0] - info->lower[0]);
-    const double height = stretched(r, 1, info->upper[1] - info->lower[1]);
-    double shortest = INFINITY, *distances = hj_pool_take(pool, MOST, sizeof *distances);
-    double(*sums)[2] = hj_pool_take(pool, MOST + 1, sizeof *sums);
-    if (pool->failed) return hj_no_memory(err);
-    for (const region *c = r->cells; c < r->cells + info->cell_count; c++)
+    double shortest = INFINITY;
+    for (const region *c = r->cells; c < r->cells + r->info->cell_count; c++)
         for (int d = 0; d < 2; d++)
             shortest = fmin(shortest, stretched(r, d, c->high[d] - c->low[d]));
     size_t count = 0;
-    for (size_t j = 0; count < MOST && 2 * (double)j * shortest < fmin(width, height);
-         j += 1 + j / 32)
+    for (size_t j = 0; count < MOST_DISTANCES && 2 * (double)j * shortest < shorter_side;
+         j += 1 + j / EVERY_MULTIPLE)
         distances[count++] = (double)j * shortest;
+    return count;
+}
+
+/* The norms within the rectangle at each distance. A patch counts wholly as long as any of it is
+ * inside. Bisection finds the last rectangle that it meets, and the sums then pass outwards. */
+static void sum_within(const residuals *r, const double *distances, size_t count,
+                       squared_norms *sums)
+{
     for (const patch *p = r->patches; p < r->patches + r->patch_count; p++) {
         size_t last = 0;
-        for (size_t stride = MOST / 2; stride > 0; stride /= 2)
+        for (size_t stride = MOST_DISTANCES / 2; stride > 0; stride /= 2)
             if (last + stride < count &&
-                share_inside(r, &p->place, distances[last + stride]) > 1e-9)
+                share_inside(r, &p->place, distances[last + stride]) > TOUCHING_SHARE)
                 last += stride;
-        sums[last][0] += p->sums[SHORTFALL] + p->sums[EXCESS],
-            sums[last][1] += p->sums[REGULARIZED];
+        sums[last].plain += p->sums[SHORTFALL] + p->sums[EXCESS];
+        sums[last].regularized += p->sums[REGULARIZED];
     }
-    for (size_t k = count; k-- > 0;) sums[k][0] += sums[k + 1][0], sums[k][1] += sums[k + 1][1];
-    *out = (paper_bounds){INFINITY, INFINITY, 0};
+    for (size_t k = count; k-- > 0;) {
+        sums[k].plain += sums[k + 1].plain;
+        sums[k].regularized += sums[k + 1].regularized;
+    }
+}
+
+/* With the inner rectangle at the distance t, the paper's bound is
+ *
+ *     d_t |R|_t / sqrt(8) + sqrt(t d_0) |R|_0 / 2,
+ *
+ * where d_t is the diameter of that rectangle, and |R|_t the norm within it. */
+hj_status bound_as_in_paper(const residuals *r, paper_bounds *out, hj_pool *pool, hj_error *err)
+{
+    const hj_mesh_info *info = r->info;
+    const double width = stretched(r, 0, info->upper[0] - info->lower[0]);
+    const double height = stretched(r, 1, info->upper[1] - info->lower[1]);
+    double *distances = hj_pool_take(pool, MOST_DISTANCES, sizeof *distances);
+    squared_norms *sums = hj_pool_take(pool, MOST_DISTANCES + 1, sizeof *sums);
+    if (pool->failed) return hj_no_memory(err);
+    const size_t count = list_distances(r, fmin(width, height), distances);
+    sum_within(r, distances, count, sums);
+    *out = (paper_bounds){.plain = INFINITY, .regularized = INFINITY};
     bool falling = true;
     for (size_t k = 0; k < count; k++) {
-        const double t = distances[k], inner = hypot(width - 2 * t, height - 2 * t) / sqrt(8),
-                     outer = sqrt(hypot(width, height) * t) / 2;
-        const double plain = inner * sqrt(sums[k][0]) + outer * sqrt(sums[0][0]);
+        const double t = distances[k];
+        const double inner = hypot(width - 2 * t, height - 2 * t) / sqrt(8);
+        const double outer = sqrt(hypot(width, height) * t) / 2;
+        const double plain = inner * sqrt(sums[k].plain) + outer * sqrt(sums[0].plain);
+        const double regularized =
+            inner * sqrt(sums[k].regularized) + outer * sqrt(sums[0].regularized);
         falling = falling && plain <= out->plain;
         if (falling) out->first_minimum = t;
         out->plain = fmin(out->plain, plain);
-        out->regularized =
-            fmin(out->regularized, inner * sqrt(sums[k][1]) + outer * sqrt(sums[0][1]));
+        out->regularized = fmin(out->regularized, regularized);
     }
     return HJ_OK;
 }

@@ -5,11 +5,11 @@
 #include "residual.h"
 
 /** The sums that are bounded. The last two have the doubts of the quadrature added. */
-enum { OF_SHORTFALL, OF_EXCESS, OF_SAFE_SHORTFALL, OF_SAFE_EXCESS, PARTS };
+enum { OF_SHORTFALL, OF_EXCESS, OF_SAFE_SHORTFALL, OF_SAFE_EXCESS, BOUNDED_SUMS };
 
 /** The most by which G - u, for a shortfall, or u - G, for an excess, exceeds its greatest value on
  *  the boundary. It is the lesser of the nested and the grouped sum. */
-hj_status bound_inside(const residuals *r, double out[PARTS], hj_pool *pool, hj_error *err);
+hj_status bound_inside(const residuals *r, double out[BOUNDED_SUMS], hj_pool *pool, hj_error *err);
 
 /** Theorems 5 and 6 without their boundary terms, for an inner rectangle at some distance. */
 typedef struct {
@@ -22,8 +22,7 @@ hj_status bound_as_in_paper(const residuals *r, paper_bounds *out, hj_pool *pool
 /** A length along an axis, after the stretch that makes the cells square. */
 double stretched(const residuals *r, int axis, double length);
 
-/** The share of a region that is at least a distance from the boundary, along the stretched axes.
- */
+/** The share of a region at least this far from the boundary, along the stretched axes. */
 double share_inside(const residuals *r, const region *place, double distance);
 
 #endif

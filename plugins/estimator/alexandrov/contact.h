@@ -16,16 +16,18 @@ typedef struct {
     const box_node *nodes;
     double (*planes)[3];        /**< per node: the value at its lower corner, and the slopes */
     double (*samples)[SAMPLES]; /**< per cell */
-    double noise;
+    double noise;               /**< a plane may be above the samples by this much, for round-off */
 } contact;
 
+/** Sample a field and build the tree, from the pool. `cells` has the region of each cell. */
 hj_status contact_open(contact *c, const hj_field *u, const region *cells, hj_pool *pool,
                        hj_error *err);
 
 /** At most the least of the samples under a node, less the plane with this slope that is 0 at x. */
 double contact_least(const contact *c, size_t node, const double *x, const double *slope);
 
-/** @param witness  a leaf to try first; set to the one that shows that there is no contact */
+/** Whether the plane with this value and slope at x is below all the samples.
+ *  @param witness  a leaf to try first, or 0; set to the one that shows that there is no contact */
 bool contact_test(const contact *c, const double *x, double value, const double *slope,
                   size_t *witness);
 

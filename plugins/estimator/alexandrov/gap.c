@@ -13,7 +13,12 @@
 
 #include <math.h>
 
-enum { SPARE_PATCHES = 1000, MOST_PIVOTS = 24, DEEPEST_LOOK = 12 };
+/* The limits on the work. */
+enum {
+    SPARE_PATCHES = 1000, /* beyond two per cell */
+    MOST_PIVOTS = 24,     /* of the simplex method, on one patch */
+    DEEPEST_LOOK = 12     /* halvings of a cell, in the search for the least v - plane */
+};
 
 /* Looks between the samples of a cell: so many to begin with, and so many more for each patch. */
 static const double SPARE_LOOKS = 20000;
@@ -34,6 +39,7 @@ typedef struct {
     double slope[2];
 } plane;
 
+/* A patch on which the greatest v - G may lie. */
 typedef struct {
     region place;
     size_t cell;
@@ -54,8 +60,9 @@ typedef struct {
 typedef struct {
     const plane *plane;
     double precision;
-    point lowest;
-    double at_lowest, least; /* `least` is for the parts that have been ruled out */
+    point lowest;     /* the sample with the least v - plane so far */
+    double at_lowest; /* that value, or 0 if none is negative */
+    double least;     /* at most v - plane, on the regions that have been ruled out */
 } descent;
 
 static double height(const plane *p, const double *x)
@@ -64,6 +71,7 @@ static double height(const plane *p, const double *x)
            p->slope[1] * (x[1] - p->through.x[1]);
 }
 
+/* By how much the result may be too large. */
 static double allowance(const search *s)
 {
     return fmax(s->tolerance, SHARP * s->found);
@@ -90,7 +98,7 @@ static void sample(const search *s, size_t cell, const region *place, point *poi
     for (size_t i = 0; i < SAMPLES; i++) points[i] = (point){{x[i], y[i]}, values[i]};
 }
 
-/* Rule out a part of a cell by its samples, or else by those of its quarters. */
+/* Rule out a region of a cell by its samples, or else by those of its quarters. */
 static void look_within(search *s, descent *d, size_t cell, const region *place, double sag,
                         int depth)
 {
@@ -98,10 +106,10 @@ static void look_within(search *s, descent *d, size_t cell, const region *place,
     sample(s, cell, place, points);
     double least = INFINITY;
     for (const point *p = points; p < points + SAMPLES; p++) {
-        const double its = p->v - height(d->plane, p->x);
-        least = its < least ? its : least;
-        if (its >= d->at_lowest) continue;
-        d->at_lowest = its;
+        const double over_plane = p->v - height(d->plane, p->x);
+        least = over_plane < least ? over_plane : least;
+        if (over_plane >= d->at_lowest) continue;
+        d->at_lowest = over_plane;
         d->lowest = *p;
     }
     if (least - sag >= d->at_lowest - d->precision || depth == DEEPEST_LOOK || s->looks_left <= 0) {
@@ -115,6 +123,7 @@ static void look_within(search *s, descent *d, size_t cell, const region *place,
     }
 }
 
+/* At most the least v - plane under a node of the tree. */
 static double least_under(const search *s, const descent *d, size_t node)
 {
     const plane *p = d->plane;
@@ -139,6 +148,7 @@ static void descend(search *s, descent *d, size_t node, double least)
     }
 }
 
+/* Twice the signed area of a triangle. */
 static double cross(const double *origin, const double *a, const double *b)
 {
     return (a[0] - origin[0]) * (b[1] - origin[1]) - (a[1] - origin[1]) * (b[0] - origin[0]);
@@ -211,9 +221,8 @@ static void tighten(search *s, candidate *c, const curvature *bent)
 }
 
 /* Fill `sags`, and return a first bound, with each cell's own in `gaps`. If D2v >= -c on the unit
- * square, then v plus c/2 times the squared distance from the centre is convex, and v - G <= c/4.
- */
-static double survey(const search *s)
+ * square, then v plus c/2 times |x - centre|^2 is convex, and v - G <= c/4. */
+static double bound_by_curvature(const search *s)
 {
     const contact *tree = &s->r->contact;
     double least = 0;
@@ -231,6 +240,7 @@ static double survey(const search *s)
     return fabs(least) / 4;
 }
 
+/* Queue a patch, the widest gap first, unless v is convex on it. */
 static void consider(search *s, candidate *all, hj_id index, heap *queue)
 {
     candidate *c = &all[index];
@@ -252,7 +262,7 @@ hj_status gap_bound(residuals *r, double tolerance, double *out, hj_pool *pool, 
     candidate *all = hj_pool_take(pool, room, sizeof *all);
     heap queue = heap_create(pool, room);
     if (pool->failed) return hj_no_memory(err);
-    const double first = survey(&s);
+    const double first = bound_by_curvature(&s);
     *out = first;
     /* Samples cannot tell a gap that is well below the error of their interpolation. */
     if (first <= tolerance || first <= s.sags[0] / 4) return HJ_OK;

@@ -1,4 +1,6 @@
-/* Half a cell beyond a side, a cell's cubic differs from its neighbour's by h^4 u''''/48. The error
+/* An estimate for a bicubic field, from how its cells disagree.
+ *
+ * Half a cell beyond a side, a cell's cubic differs from its neighbour's by h^4 u''''/48. The error
  * of cubic Hermite interpolation is h^4 u''''/384, an eighth of that. */
 #include "jumps.h"
 #include "hjb/rectangle.h"
@@ -7,6 +9,7 @@
 
 static const double ERROR_PER_DIFFERENCE = 1.0 / 8;
 
+/* Compare the field with this cell's own bicubic, continued to half a cell beyond a side. */
 static hj_status difference_across(const hj_field *u, size_t cell, int side, double *out,
                                    hj_error *err)
 {
@@ -24,7 +27,7 @@ static hj_status difference_across(const hj_field *u, size_t cell, int side, dou
     return HJ_OK;
 }
 
-hj_status jumps_estimate(const hj_field *u, hj_record *figures, hj_error *err)
+hj_status jumps_estimate(const hj_field *u, hj_record *stats, hj_error *err)
 {
     double greatest = 0;
     for (size_t cell = 0; cell < hj_mesh_describe(hj_field_describe(u)->mesh)->cell_count; cell++) {
@@ -34,9 +37,9 @@ hj_status jumps_estimate(const hj_field *u, hj_record *figures, hj_error *err)
             HJ_TRY(difference_across(u, cell, side, &difference, err));
             error += ERROR_PER_DIFFERENCE * difference / 2; /* each axis has two sides */
         }
-        hj_record_put(figures, "indicators", HJ_ENTRY_SERIES, error);
+        hj_record_put(stats, "indicators", HJ_ENTRY_SERIES, error);
         greatest = fmax(greatest, error);
     }
-    hj_record_put(figures, "estimate", HJ_ENTRY_REAL, greatest);
+    hj_record_put(stats, "estimate", HJ_ENTRY_REAL, greatest);
     return HJ_OK;
 }

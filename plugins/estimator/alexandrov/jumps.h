@@ -5,6 +5,6 @@
 #include <hjlab.h>
 
 /** Put "estimate" and "indicators", from the jumps in the higher derivatives between cells. */
-hj_status jumps_estimate(const hj_field *u, hj_record *figures, hj_error *err);
+hj_status jumps_estimate(const hj_field *u, hj_record *stats, hj_error *err);
 
 #endif

@@ -1,50 +1,86 @@
-/* The search for a point round which det cannot be integrated. */
+/* The search for a point round which det cannot be integrated.
+ *
+ * The roughness of a region is how much two Gauss rules differ on its integral of det. The search
+ * starts in the roughest cell, and follows the roughest quarter down. If det grows without bound,
+ * and four quarters are together as rough as their whole, each level adds as much to the integral
+ * as the one before. */
 #include "residual.h"
 #include "rule.h"
 
 #include <math.h>
 
-/* How much the two rules differ on det. */
-static hj_status roughness(const residuals *r, const region *place, const rule *rules, double *out,
-                           double *mean, hj_error *err)
+/* The first levels only close in on the point. The growth is measured over those that follow. */
+enum { SKIPPED_LEVELS = 8, MEASURED_LEVELS = 20 };
+
+/* The search ends within this share of a side from the boundary. */
+static const double LEAST_DEPTH = 1e-12;
+
+/* There is a pole if the roughness keeps this share of itself per level, on average, while the mean
+ * of det grows by this factor in all. */
+static const double KEPT_PER_LEVEL = 0.95;
+static const double LEAST_RISE = 10;
+
+typedef struct {
+    region place;
+    double roughness;
+    double mean; /* of det, by the finer rule */
+} measurement;
+
+static hj_status measure(const residuals *r, region place, const rule rules[2], measurement *out,
+                         hj_error *err)
 {
-    double sums[2] = {0, 0}, x[MOST_POINTS], y[MOST_POINTS], det[MOST_POINTS];
+    double means[2] = {0, 0};
     for (int k = 0; k < 2; k++) {
-        const hj_points at = rectangle_lattice(place, rules[k].shares, rules[k].count, x, y);
+        double x[MOST_POINTS], y[MOST_POINTS], det[MOST_POINTS];
+        const hj_points at = rectangle_lattice(&place, rules[k].shares, rules[k].count, x, y);
         HJ_TRY(hj_sampler_eval(r->data.det, &at, &(hj_jet){.value = det}, err));
-        for (size_t i = 0; i < at.count; i++) sums[k] += rules[k].weights[i] * det[i];
+        for (size_t i = 0; i < at.count; i++) means[k] += rules[k].weights[i] * det[i];
     }
-    *out = fabs(sums[0] - sums[1]) * rectangle_area(place), *mean = sums[0];
+    out->place = place;
+    out->roughness = fabs(means[0] - means[1]) * rectangle_area(&place);
+    out->mean = means[0];
     return HJ_OK;
 }
 
-/* Follow the roughest quarter down. If det grows without bound, and four quarters are together as
- * rough as their whole, each level adds as much to the integral as the one before. */
+/* Go down to the roughest quarter. `kept` gets the roughness of all four over that of the whole. */
+static hj_status descend(const residuals *r, const rule rules[2], measurement *worst, double *kept,
+                         hj_error *err)
+{
+    const measurement whole = *worst;
+    double sum = 0;
+    worst->roughness = 0;
+    for (int k = 0; k < 4; k++) {
+        measurement quarter;
+        HJ_TRY(measure(r, rectangle_quarter(&whole.place, k), rules, &quarter, err));
+        sum += quarter.roughness;
+        if (quarter.roughness > worst->roughness) *worst = quarter;
+    }
+    *kept = sum / whole.roughness;
+    return HJ_OK;
+}
+
 hj_status residuals_find_pole(const residuals *r, bool *found, double *where, hj_error *err)
 {
-    enum { SKIPPED = 8, LEVELS = 20 };
     const rule rules[2] = {rule_make(4), rule_make(2)};
-    region place = r->cells[0];
-    double worst = -1, its, mean, first_mean = 0, last_mean = 0, growth = 1;
-    for (size_t cell = 0; cell < r->info->cell_count; cell++) {
-        HJ_TRY(roughness(r, &r->cells[cell], rules, &its, &mean, err));
-        if (its > worst) worst = its, place = r->cells[cell];
+    measurement worst = {.place = r->cells[0], .roughness = -1};
+    for (size_t index = 0; index < r->info->cell_count; index++) {
+        measurement cell;
+        HJ_TRY(measure(r, r->cells[index], rules, &cell, err));
+        if (cell.roughness > worst.roughness) worst = cell;
     }
+    double first_mean = 0;
+    double growth = 1;
     int level = 0;
-    for (; level < SKIPPED + LEVELS && worst > 0 && depth_of(r->info, &place) > 1e-12; level++) {
-        const region whole = place;
-        const double before = worst;
-        double sum = worst = 0;
-        for (int k = 0; k < 4; k++) {
-            const region part = rectangle_quarter(&whole, k);
-            HJ_TRY(roughness(r, &part, rules, &its, &mean, err));
-            sum += its;
-            if (its > worst) worst = its, place = part, last_mean = mean;
-        }
-        if (level < SKIPPED) first_mean = last_mean;
-        else growth *= sum / before / 0.95;
+    while (level < SKIPPED_LEVELS + MEASURED_LEVELS && worst.roughness > 0 &&
+           depth_of(r->info, &worst.place) > LEAST_DEPTH) {
+        double kept;
+        HJ_TRY(descend(r, rules, &worst, &kept, err));
+        if (level < SKIPPED_LEVELS) first_mean = worst.mean;
+        else growth *= kept / KEPT_PER_LEVEL;
+        level++;
     }
-    *found = level > SKIPPED && last_mean > 10 * first_mean && growth >= 1;
-    where[0] = place.low[0], where[1] = place.low[1];
+    *found = level > SKIPPED_LEVELS && worst.mean > LEAST_RISE * first_mean && growth >= 1;
+    where[0] = worst.place.low[0];
+    where[1] = worst.place.low[1];
     return HJ_OK;
 }

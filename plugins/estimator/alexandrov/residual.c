@@ -10,10 +10,16 @@
 
 /* Five Gauss points per axis, checked against three. With two, or with the method's four, the
  * residual looks smaller than it is. */
-enum { FINE = LEEWAY_SAMPLES, COARSE = 3, SPARE_PATCHES = 4000, MOST_ROUNDS = 200 };
+enum { FINE = LEEWAY_SAMPLES, COARSE = 3 };
 
-/* Shares of the squared residual: the doubt at which cutting stops, and that which leaves no bound.
- */
+/* The limits on the work: the patches beyond two per cell, and the rounds of cutting. */
+enum { SPARE_PATCHES = 4000, MOST_ROUNDS = 200 };
+
+/* A round cuts the patches whose uncertainty is within this factor of the worst. */
+static const double NEAR_WORST = 4;
+
+/* The doubt at which cutting stops, and the doubt that leaves no bound, as shares of the squared
+ * residual. */
 static const double SETTLED = 0.1;
 static const double HOPELESS = 1;
 
@@ -45,33 +51,38 @@ static double square(double x)
     return x * x;
 }
 
+/* Add the integrals over a patch to `sums`, by one rule. residual.h says what each is. */
 static hj_status integrate(const residuals *r, const patch *p, const leeway *room, const rule *q,
                            double *sums, size_t *witness, hj_error *err)
 {
-    double x[MOST_POINTS], y[MOST_POINTS], det[MOST_POINTS], v[6][MOST_POINTS];
+    double x[MOST_POINTS], y[MOST_POINTS], det[MOST_POINTS];
     const hj_points at = rectangle_lattice(&p->place, q->shares, q->count, x, y);
     const double epsilon = hj_field_describe(r->u)->epsilon;
     const hj_status status = hj_sampler_eval(r->data.det, &at, &(hj_jet){.value = det}, err);
     if (status == HJ_ERR_NUMERIC && p->unbounded) return HJ_OK; /* a point is on the pole */
     HJ_TRY(status);
-    hj_field_eval(r->u, p->cell, &at, &(hj_jet){2, v[0], {v[1], v[2]}, {v[3], v[4], v[5]}});
+    double v[MOST_POINTS], vx[MOST_POINTS], vy[MOST_POINTS];
+    double vxx[MOST_POINTS], vxy[MOST_POINTS], vyy[MOST_POINTS];
+    const hj_jet jet = {.order = 2, .value = v, .gradient = {vx, vy}, .hessian = {vxx, vxy, vyy}};
+    hj_field_eval(r->u, p->cell, &at, &jet);
     for (size_t i = 0; i < at.count; i++) {
         double f = 0;
         HJ_TRY(source_from(det, &at, i, &f, err));
-        const spectrum h = spectrum_of(v[3][i] * r->aspect, v[4][i], v[5][i] / r->aspect);
-        const double own = h.m > h.d ? 2 * sqrt((h.m - h.d) * (h.m + h.d)) : 0;
-        const bool touches =
-            h.m >= h.d && contact_test(&r->contact, (double[]){x[i], y[i]}, v[0][i],
-                                       (double[]){v[1][i], v[2][i]}, witness);
-        const double f_h = touches ? own : 0;
+        const spectrum h = spectrum_of(vxx[i] * r->aspect, vxy[i], vyy[i] / r->aspect);
+        /* 2 sqrt(det D2v), where v is convex. */
+        const double f_of_v = h.m > h.d ? 2 * sqrt((h.m - h.d) * (h.m + h.d)) : 0;
+        const bool touches = h.m >= h.d && contact_test(&r->contact, (double[]){x[i], y[i]}, v[i],
+                                                        (double[]){vx[i], vy[i]}, witness);
+        const double f_h = touches ? f_of_v : 0;
+        /* The extremes of f that the leeway of det allows. */
         const double most = 2 * sqrt(fmax(fmin(det[i] + room->most, room->range.high), 0));
         const double least = 2 * sqrt(fmax(fmax(det[i] - room->most, room->range.low), 0));
         const double weight = q->weights[i] * rectangle_area(&p->place);
         const bool from_epsilon = hjb_plain(&h, f, 0) > 2 * fabs(hjb_plain(&h, f, epsilon));
         sums[f > f_h ? SHORTFALL : EXCESS] += weight * square(f - f_h);
-        sums[CONVEX_EXCESS] += weight * square(fmax(own - f, 0));
+        sums[CONVEX_EXCESS] += weight * square(fmax(f_of_v - f, 0));
         sums[SAFE_SHORTFALL] += weight * square(fmax(most - f_h, 0));
-        sums[SAFE_EXCESS] += weight * square(fmax(own - least, 0));
+        sums[SAFE_EXCESS] += weight * square(fmax(f_of_v - least, 0));
         sums[REGULARIZED] += weight * square(f - hjb_source(&h, epsilon));
         sums[FROM_EPSILON] += from_epsilon ? weight * square(f - f_h) : 0;
         sums[TOUCHING] += touches ? weight : 0;
@@ -80,6 +91,7 @@ static hj_status integrate(const residuals *r, const patch *p, const leeway *roo
     return HJ_OK;
 }
 
+/* Find the leeway of det on a patch. If there is no finite one, the samples stand in for it. */
 static hj_status enclose(const residuals *r, patch *p, leeway *room, hj_error *err)
 {
     *room = NO_LEEWAY;
@@ -92,6 +104,7 @@ static hj_status enclose(const residuals *r, patch *p, leeway *room, hj_error *e
     return HJ_OK;
 }
 
+/* The state of the rounds of integrating and cutting. */
 typedef struct {
     residuals *r;
     rule fine, coarse;
@@ -104,7 +117,8 @@ typedef struct {
 static hj_status integrate_chunk(const void *context, size_t first, size_t count, hj_error *err)
 {
     const pass *now = context;
-    for (size_t i = first, witness = 0; i < first + count; i++) {
+    size_t witness = 0; /* see contact_test; neighbouring points mostly have the same one */
+    for (size_t i = first; i < first + count; i++) {
         patch *p = &now->r->patches[now->pending[i]];
         double other[INTEGRALS] = {0};
         leeway room;
@@ -117,23 +131,23 @@ static hj_status integrate_chunk(const void *context, size_t first, size_t count
     return HJ_OK;
 }
 
-/* The sizes of a patch's parts, each times the depth of its cell. */
+/* What a patch adds to the squared bound, each times the depth of its cell. */
 typedef struct {
     double sampled; /* the squared residual at the samples */
     double slack;   /* what the enclosure of det adds */
     double doubt;   /* of the quadrature */
-} shares;
+} patch_sizes;
 
-static shares shares_of(const residuals *r, const patch *p)
+static patch_sizes sizes_of(const residuals *r, const patch *p)
 {
     const double depth = depth_of(r->info, &r->cells[p->cell]);
     const double sampled = p->sums[SHORTFALL] + p->sums[CONVEX_EXCESS];
     const double safe = p->sums[SAFE_SHORTFALL] + p->sums[SAFE_EXCESS];
-    return (shares){depth * (sampled + NEGLIGIBLE * p->sums[CURVATURE]),
-                    depth * fmax(safe - sampled, 0), depth * (p->doubts[0] + p->doubts[1])};
+    return (patch_sizes){depth * (sampled + NEGLIGIBLE * p->sums[CURVATURE]),
+                         depth * fmax(safe - sampled, 0), depth * (p->doubts[0] + p->doubts[1])};
 }
 
-static double uncertainty(const pass *now, shares s)
+static double uncertainty(const pass *now, patch_sizes s)
 {
     return s.doubt + now->slack_weight * s.slack;
 }
@@ -148,11 +162,11 @@ static void cut(pass *now, size_t index, const bool along[2])
 {
     residuals *r = now->r;
     const size_t cell = r->patches[index].cell;
-    region parts[4];
-    const size_t count = leeway_split(&r->patches[index].place, along, parts);
+    region pieces[4];
+    const size_t count = leeway_split(&r->patches[index].place, along, pieces);
     for (size_t k = 0; k < count; k++) {
         const size_t place = k == 0 ? index : r->patch_count++;
-        r->patches[place] = (patch){parts[k], .cell = cell};
+        r->patches[place] = (patch){pieces[k], .cell = cell};
         now->pending[now->count++] = place;
     }
 }
@@ -165,11 +179,11 @@ static void cut_uncertain(pass *now, double limit)
     now->count = 0;
     for (size_t i = r->patch_count; i-- > 0 && r->patch_count + 3 <= now->room;) {
         const patch *p = &r->patches[i];
-        const shares its = shares_of(r, p);
+        const patch_sizes sizes = sizes_of(r, p);
         const bool rough = p->rough[0] || p->rough[1];
         const bool at_pole = p->unbounded && r->patch_count + SPARE_PATCHES / 2 < now->room;
-        const bool uncertain = uncertainty(now, its) > limit;
-        if (rough && (at_pole || (uncertain && its.slack > its.doubt))) cut(now, i, p->rough);
+        const bool uncertain = uncertainty(now, sizes) > limit;
+        if (rough && (at_pole || (uncertain && sizes.slack > sizes.doubt))) cut(now, i, p->rough);
         else if (uncertain && can_cut(r, p)) cut(now, i, (bool[]){true, true});
     }
 }
@@ -178,7 +192,7 @@ static void note_unbounded(residuals *r, double total)
 {
     for (const patch *p = r->patches; p < r->patches + r->patch_count; p++) {
         const bool searchable = p->rough[0] || p->rough[1];
-        if (p->unbounded && (searchable || shares_of(r, p).sampled > POLE_SHARE * total))
+        if (p->unbounded && (searchable || sizes_of(r, p).sampled > POLE_SHARE * total))
             residuals_unbounded(r, "det", &p->place);
     }
 }
@@ -199,7 +213,7 @@ hj_status residuals_integrate(residuals *r, hj_pool *pool, hj_error *err)
         now.pending[i] = i;
         r->patches[i] = (patch){r->cells[i], .cell = i};
     }
-    shares total = {0};
+    patch_sizes total = {0};
     for (int round = 0; now.count > 0; round++) {
         const bool serial = hj_sampler_binding(r->data.det)->serial;
         HJ_TRY(hj_parallel_chunks(now.count, serial, integrate_chunk, &now, err));
@@ -207,18 +221,19 @@ hj_status residuals_integrate(residuals *r, hj_pool *pool, hj_error *err)
         const double cost = (double)(r->patch_count - cells) / (CHEAP_PATCHES + (double)cells);
         now.slack_weight = SLACK_WEIGHT / (1 + cost);
         double worst = 0;
-        total = (shares){0};
+        total = (patch_sizes){0};
         for (const patch *p = r->patches; p < r->patches + r->patch_count; p++) {
-            const shares its = shares_of(r, p);
-            total.sampled += its.sampled;
-            total.slack += its.slack;
-            total.doubt += its.doubt;
+            const patch_sizes sizes = sizes_of(r, p);
+            total.sampled += sizes.sampled;
+            total.slack += sizes.slack;
+            total.doubt += sizes.doubt;
             if (can_cut(r, p) || p->rough[0] || p->rough[1])
-                worst = fmax(worst, uncertainty(&now, its));
+                worst = fmax(worst, uncertainty(&now, sizes));
         }
         if (round == MOST_ROUNDS) break;
-        cut_uncertain(&now,
-                      uncertainty(&now, total) <= SETTLED * total.sampled ? INFINITY : worst / 4);
+        cut_uncertain(&now, uncertainty(&now, total) <= SETTLED * total.sampled
+                                ? INFINITY
+                                : worst / NEAR_WORST);
     }
     r->settled = total.doubt <= HOPELESS * (total.sampled + total.slack);
     note_unbounded(r, total.sampled);

@@ -19,6 +19,7 @@ enum {
     INTEGRALS
 };
 
+/** A cell, or a rectangle within one, with its integrals. */
 typedef struct {
     region place;
     size_t cell;
@@ -28,8 +29,9 @@ typedef struct {
     bool rough[2];    /**< per axis: halving along it would tighten the enclosure */
 } patch;
 
+/** All that is found out about one field. */
 typedef struct {
-    const hj_field *u;
+    const hj_field *u; /**< the computed field, v */
     const hj_mesh *mesh;
     const hj_mesh_info *info;
     double aspect; /**< of the cells. As in hjb, the axes are stretched to make it 1. */
@@ -39,9 +41,9 @@ typedef struct {
     contact contact;
     size_t patch_count;
     patch *patches;
-    bool settled;
+    bool settled;        /**< the quadrature is good enough for a bound */
     double above, below; /**< at least the greatest G - g and g - G on the boundary */
-    double *misfits;     /**< per cell: the greatest |g - v| on its part of the boundary */
+    double *misfits;     /**< per cell: the greatest |g - v| on its edges on the boundary */
     double *gaps;        /**< per cell: about the greatest v - G */
     /** Data that has enclosures, but no finite one at `unbounded_at`; or NULL. */
     const char *unbounded;
@@ -61,6 +63,7 @@ hj_status residuals_find_pole(const residuals *r, bool *found, double *where, hj
 /** Fill `above`, `below` and `misfits`. */
 hj_status residuals_on_boundary(residuals *r, hj_pool *pool, hj_error *err);
 
+/** Note that some data has no finite enclosure in a region. `data` names it for the user. */
 static inline void residuals_unbounded(residuals *r, const char *data, const region *place)
 {
     r->unbounded = data;
