@@ -3,6 +3,7 @@
 #include "doubts.h"
 #include "reading.h"
 
+/* The options say that the table is points. */
 static hj_status take_stated_points(const reading *r, hj_pool *pool, samples *out, hj_error *err)
 {
     if (r->body.width > HJ_MAX_DIM + 1)
@@ -22,6 +23,8 @@ static hj_status take_stated_points(const reading *r, hj_pool *pool, samples *ou
     return HJ_ERR_ARG;
 }
 
+/* The options do not say. A whole grid of points is taken as that, and anything else as an array,
+ * unless it shows signs of another reading. */
 static hj_status take_unstated(const reading *r, hj_pool *pool, samples *out, hj_error *err)
 {
     /* Any two columns could be the points of a curve, so that takes a header, and no 2-D corner. */
@@ -47,6 +50,7 @@ static hj_status take_unstated(const reading *r, hj_pool *pool, samples *out, hj
     return take_table(r, pool, out, err);
 }
 
+/* Set the labels apart from the body, and choose the reading that the options ask for. */
 static hj_status arrange_table(const sheet *s, const settings *given, hj_pool *pool, samples *out,
                                hj_error *err)
 {

@@ -7,7 +7,7 @@
 
 bool corners_agree(const settings *given, int dim, int axis, double from, double to)
 {
-    static const double ROUNDING = 1e-6;
+    static const double ROUNDING = 1e-6; /* of the axis's length */
     for (int k = 0; k < 2; k++) {
         const hj_value *corner = k ? given->to : given->from;
         if (!corner) continue;
@@ -25,6 +25,8 @@ typedef struct {
     const view *positions; /* NULL for evenly spaced values */
 } array_index;
 
+/* Make an index of the array an axis of the grid. Nodes always rise, so an axis that runs down gets
+ * a negative stride, from its last value. */
 static hj_status place_axis(const sheet *s, const settings *given, const array_index *index,
                             int axis, hj_pool *pool, samples *out, hj_error *err)
 {
@@ -42,9 +44,11 @@ static hj_status place_axis(const sheet *s, const settings *given, const array_i
     const double to = given->to ? given->to->items[axis].number : placed ? s->to[axis] : 1;
     if (from == to)
         return hj_fail(err, HJ_ERR_ARG, "from and to are both %g on axis %d", from, axis + 1);
-    const size_t size = out->sizes[axis] = index->size;
-    double *nodes = out->nodes[axis] = hj_pool_take(pool, size, sizeof *nodes);
+    const size_t size = index->size;
+    double *nodes = hj_pool_take(pool, size, sizeof *nodes);
     if (!nodes) return hj_no_memory(err);
+    out->sizes[axis] = size;
+    out->nodes[axis] = nodes;
     for (size_t i = 0; i < size; i++)
         nodes[i] = fmin(from, to) + fabs(to - from) * ((double)i / (double)(size - 1));
     out->strides[axis] = from < to ? index->stride : -index->stride;
@@ -67,7 +71,8 @@ static hj_status take_array(const sheet *s, const settings *given, const array_i
                            corner->count == 1 ? "; if its commas are decimal, give decimal = \",\""
                                               : "");
     }
-    for (int k = 0, placed = 0; k < rank; k++) {
+    int placed = 0;
+    for (int k = 0; k < rank; k++) {
         if (indices[k].size == 1) continue;
         const int axis = given->layout == LAYOUT_XY ? placed : out->dim - 1 - placed;
         HJ_TRY(place_axis(s, given, &indices[k], axis, pool, out, err));
@@ -141,7 +146,8 @@ static view without_first_row(const view *v)
 static bool has_margin(const view *v)
 {
     const view rest = without_first_row(v);
-    const view across = view_transposed(v), rest_across = without_first_row(&across);
+    const view across = view_transposed(v);
+    const view rest_across = without_first_row(&across);
     const bool other_margin = rest_across.rows > 1 && is_monotone(&rest_across, 1);
     return first_column_stands_apart(v) || (other_margin && first_column_stands_apart(&rest));
 }

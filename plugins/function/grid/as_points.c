@@ -46,7 +46,9 @@ static hj_status doubt_order(const reading *r, const size_t *order, hj_error *er
         if (!out_of_order(here, meaning_of(r->names.list[order[a + 1]]), a == 0, a + 2 == width))
             continue;
         size_t swapped[HJ_MAX_DIM + 1];
-        for (size_t k = 0; k < width; k++) swapped[k] = order[k == a ? a + 1 : k == a + 1 ? a : k];
+        for (size_t k = 0; k < width; k++) swapped[k] = order[k];
+        swapped[a] = order[a + 1];
+        swapped[a + 1] = order[a];
         hj_error_set(err,
                      "its column '%.64s' stands before '%.64s', which leaves their order in doubt; "
                      "give the coordinates x, y, ... and then the value, as with ",
@@ -72,7 +74,8 @@ hj_status try_points(const reading *r, hj_pool *pool, samples *out, bool *whole,
     HJ_TRY(status);
     HJ_TRY(doubt_order(r, order, err));
     for (int d = 0; d < out->dim; d++) {
-        const double low = out->nodes[d][0], high = out->nodes[d][out->sizes[d] - 1];
+        const double low = out->nodes[d][0];
+        const double high = out->nodes[d][out->sizes[d] - 1];
         if (!corners_agree(r->given, out->dim, d, low, high))
             return hj_fail(
                 err, HJ_ERR_ARG,
@@ -86,7 +89,8 @@ hj_status try_points(const reading *r, hj_pool *pool, samples *out, bool *whole,
 /* Whether the first two columns lie about `from` and `to`, or there are none to say otherwise. */
 static bool within_corners(const reading *r)
 {
-    const hj_value *from = r->given->from, *to = r->given->to;
+    const hj_value *from = r->given->from;
+    const hj_value *to = r->given->to;
     for (size_t d = 0; d < 2 && from && to && from->count == 2 && to->count == 2; d++) {
         const double middle = (from->items[d].number + to->items[d].number) / 2;
         const double side = fabs(to->items[d].number - from->items[d].number);
@@ -96,8 +100,8 @@ static bool within_corners(const reading *r)
     return true;
 }
 
-/* The columns that are named like coordinates. One alone counts only if it is first, and in order.
- */
+/* List the columns that are named like coordinates, and return their number. A single one counts
+ * only if it is the first column, and its numbers are in order. */
 static size_t coordinates_by_name(const reading *r, size_t *places)
 {
     const char *const *name = r->names.list;
@@ -111,7 +115,7 @@ static size_t coordinates_by_name(const reading *r, size_t *places)
     return count == 1 && !(places[0] == 0 && is_monotone(&r->body, r->body.rows)) ? 0 : count;
 }
 
-/* The columns whose numbers look like coordinates. */
+/* Likewise, the columns whose numbers look like coordinates. */
 static size_t coordinates_by_look(const reading *r, hj_pool *pool, size_t *places)
 {
     const view *body = &r->body;

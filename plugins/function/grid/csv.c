@@ -1,4 +1,6 @@
-/* A table of text to a sheet of numbers. */
+/* From a table of text to a sheet of numbers. text.c cuts it into lines and fields, and header.c
+ * reads what stands above the numbers. Here the lines are checked against each other, and
+ * converted. */
 #include "header.h"
 #include "names.h"
 
@@ -16,7 +18,8 @@ static hj_status select_fields(const table *t, const settings *given, const shee
                                selection *out, hj_error *err)
 {
     const bool positions_first = s->column_labels == LABELS_POSITIONS && t->count > 1;
-    out->fields = out->width = examine(t, t->lines + positions_first).fields;
+    out->width = examine(t, t->lines + positions_first).fields;
+    out->fields = out->width;
     if (given->columns && s->names.count > out->fields) out->fields = s->names.count;
     out->columns = hj_pool_take(pool, out->fields, sizeof *out->columns);
     if (!out->columns) return hj_no_memory(err);
@@ -59,6 +62,8 @@ static hj_status check_lengths(const table *t, const settings *given, const shee
     return HJ_OK;
 }
 
+/* The error for a field that is no number. On the first line it may be a header or a column of
+ * text; the same field of the last line tells which way out to suggest. */
 static hj_status refuse_field(const table *t, const settings *given, const line *l, size_t place,
                               field f, hj_error *err)
 {
@@ -88,13 +93,15 @@ static hj_status read_line(const table *t, const settings *given, const selectio
     const bool has_corner = s->row_labels >= LABELS_NAMES && !given->columns;
     const bool positions = l == t->lines && s->column_labels == LABELS_POSITIONS;
     const bool any_label = has_corner && (positions || s->row_labels == LABELS_NAMES);
+    /* A line of positions may leave out the corner, and then starts at the second column. */
     const size_t first = positions && count_fields(t, l) < chosen->fields;
     const char *cursor = l->text;
     for (size_t place = first; place < chosen->fields; place++) {
         field f = {.text = ""};
         next_field(&cursor, t->separator, &f);
         if (chosen->columns[place] == UNUSED) continue;
-        const double value = row[chosen->columns[place]] = parse_field(t, f, t->decimal);
+        const double value = parse_field(t, f, t->decimal);
+        row[chosen->columns[place]] = value;
         if (isnan(value) && !(place == 0 && any_label))
             return refuse_field(t, given, l, place, f, err);
     }
@@ -144,7 +151,8 @@ static hj_status read_table(table *t, const settings *given, hj_pool *pool, shee
 hj_status read_csv(char *text, size_t size, const settings *given, hj_pool *pool, sheet *out,
                    hj_error *err)
 {
-    table t = {.decimal = "\0.,"[given->decimal],
+    static const char marks[] = {0, '.', ','}; /* by the choices of the option */
+    table t = {.decimal = marks[given->decimal],
                .locale = newlocale(LC_ALL_MASK, "C", (locale_t)0)};
     if (!t.locale) return hj_no_memory(err);
     *out = (sheet){.rank = 2};

@@ -42,7 +42,8 @@ static bool are_comparable(const view *v)
 {
     static const double CONTRAST = 5;
     for (size_t i = 0; i < v->rows; i++) {
-        const double a = view_at(v, i, 0), b = view_at(v, i, 1);
+        const double a = view_at(v, i, 0);
+        const double b = view_at(v, i, 1);
         if (a != b && !(a / b > 1 / CONTRAST && a / b < CONTRAST)) return false;
     }
     return true;
@@ -53,7 +54,7 @@ static bool are_comparable(const view *v)
 bool first_column_stands_apart(const view *v)
 {
     enum { FEWEST_ROWS = 3, FEWEST_TO_BE_EVEN = 4, MANY_ROWS = 5 };
-    enum { FAR = 10, FAR_IF_MANY = 4, FAR_IF_EVEN = 2 };
+    enum { FAR = 10, FAR_IF_MANY = 4, FAR_IF_EVEN = 2 }; /* times the widest other gap */
     const bool many = v->rows >= MANY_ROWS;
     if (v->rows < FEWEST_ROWS || v->width < 3 || !is_monotone(v, many ? 2 : 1)) return false;
     double widest = 0;
@@ -63,7 +64,8 @@ bool first_column_stands_apart(const view *v)
     const bool even =
         v->rows >= FEWEST_TO_BE_EVEN && is_evenly_spaced(v) && !is_evenly_spaced(&rest);
     if (!even && are_comparable(v)) return false;
-    return gap_after(v, 0) > (even ? FAR_IF_EVEN : many ? FAR_IF_MANY : FAR) * widest;
+    const double far_if_uneven = many ? FAR_IF_MANY : FAR;
+    return gap_after(v, 0) > (even ? FAR_IF_EVEN : far_if_uneven) * widest;
 }
 
 typedef struct {
@@ -83,7 +85,8 @@ static range range_of(const view *v, size_t column)
 /* Whether a column and the next share half of their ranges. */
 static bool ranges_are_alike(const view *v, size_t column)
 {
-    const range a = range_of(v, column), b = range_of(v, column + 1);
+    const range a = range_of(v, column);
+    const range b = range_of(v, column + 1);
     const double shared = fmin(a.high, b.high) - fmax(a.low, b.low);
     return 2 * shared >= fmax(a.high, b.high) - fmin(a.low, b.low);
 }
@@ -115,7 +118,7 @@ static size_t count_different(const view *v, size_t first, size_t count, double 
     for (size_t i = 0; i < v->rows; i++) {
         hashes[i] = 0;
         for (size_t column = first; column < first + count; column++) {
-            const double pair[] = {hashes[i], view_at(v, i, column) + 0.0};
+            const double pair[] = {hashes[i], view_at(v, i, column) + 0.0}; /* -0 becomes 0 */
             uint64_t bits[2];
             memcpy(bits, pair, sizeof bits);
             hashes[i] = scatter(bits[1] + (uint64_t)(scatter(bits[0]) * 0x1p53));
@@ -144,11 +147,13 @@ static bool lies_apart(const view *v, size_t first, size_t column)
 static bool span_a_grid(const view *v, size_t first, size_t count, const size_t *sizes,
                         double *hashes)
 {
-    static const double LEAST_DIFFERENT = 0.8, LEAST_FILLED = 0.5;
+    static const double LEAST_DIFFERENT = 0.8; /* of the rows */
+    static const double LEAST_FILLED = 0.5;    /* of the nodes */
     enum { FEWEST_ROWS = 5 };
     const double rows = (double)v->rows;
     double nodes = 1;
-    bool sorted = false, long_axis = false;
+    bool sorted = false;
+    bool long_axis = false;
     for (size_t column = first; column < first + count; column++) {
         const view rest = from_column(v, column);
         if (sizes[column] < 2 || (double)sizes[column] > LEAST_DIFFERENT * rows) return false;
@@ -174,25 +179,21 @@ bool looks_like_grid_points(const view *v, hj_pool *pool, size_t *first, size_t 
     if (!hashes) return false;
     for (size_t column = 0; column <= HJ_MAX_DIM && column < v->width; column++)
         sizes[column] = count_different(v, column, 1, hashes);
-    for (*first = 0; *first <= (sizes[0] == v->rows); ++*first)
+    const size_t may_be_index = sizes[0] == v->rows; /* no number repeats in the first column */
+    for (*first = 0; *first <= may_be_index; ++*first)
         for (*count = 2; *count <= HJ_MAX_DIM && *first + *count < v->width; ++*count)
             if (span_a_grid(v, *first, *count, sizes, hashes)) return true;
     return false;
 }
 
-bool looks_like_scattered_points(const view *v, hj_pool *pool)
+/* Whether the first two columns, whose ranges are a and b, have a correlation below this size. */
+static bool are_uncorrelated(const view *v, range a, range b, double most)
 {
-    static const double MOST_CORRELATION = 0.8;
-    enum { ROWS_PER_COLUMN = 4, MOST_ROWS_OF_NOISE = 50 };
-    if (v->width < 3 || v->width > HJ_MAX_DIM + 1 || v->rows < ROWS_PER_COLUMN * v->width)
-        return false;
-    const range a = range_of(v, 0), b = range_of(v, 1);
-    if (a.low == a.high || b.low == b.high) return false;
-    if (v->rows <= MOST_ROWS_OF_NOISE && ranges_are_alike(v, 0) && ranges_are_alike(v, 1))
-        return false;
-    double *hashes = hj_pool_take(pool, v->rows, sizeof *hashes);
-    if (!hashes || 2 * count_different(v, 0, 2, hashes) < v->rows) return false;
-    double sum_x = 0, sum_y = 0, xx = 0, xy = 0, yy = 0;
+    double sum_x = 0;
+    double sum_y = 0;
+    double xx = 0;
+    double xy = 0;
+    double yy = 0;
     for (size_t i = 0; i < v->rows; i++) {
         const double x = (view_at(v, i, 0) - a.low) / (a.high - a.low);
         const double y = (view_at(v, i, 1) - b.low) / (b.high - b.low);
@@ -204,7 +205,24 @@ bool looks_like_scattered_points(const view *v, hj_pool *pool)
     }
     const double n = (double)v->rows;
     const double spreads = (n * xx - sum_x * sum_x) * (n * yy - sum_y * sum_y);
-    return fabs(n * xy - sum_x * sum_y) < MOST_CORRELATION * sqrt(spreads);
+    return fabs(n * xy - sum_x * sum_y) < most * sqrt(spreads);
+}
+
+/* A short table whose first three columns have like ranges may just be an array of noise. */
+bool looks_like_scattered_points(const view *v, hj_pool *pool)
+{
+    static const double MOST_CORRELATION = 0.8;
+    enum { ROWS_PER_COLUMN = 4, MOST_ROWS_OF_NOISE = 50 };
+    if (v->width < 3 || v->width > HJ_MAX_DIM + 1 || v->rows < ROWS_PER_COLUMN * v->width)
+        return false;
+    const range a = range_of(v, 0);
+    const range b = range_of(v, 1);
+    if (a.low == a.high || b.low == b.high) return false;
+    if (v->rows <= MOST_ROWS_OF_NOISE && ranges_are_alike(v, 0) && ranges_are_alike(v, 1))
+        return false;
+    double *hashes = hj_pool_take(pool, v->rows, sizeof *hashes);
+    if (!hashes || 2 * count_different(v, 0, 2, hashes) < v->rows) return false;
+    return are_uncorrelated(v, a, b, MOST_CORRELATION);
 }
 
 void warn_of_fill_values(const sheet *s, const char *file)
@@ -213,10 +231,13 @@ void warn_of_fill_values(const sheet *s, const char *file)
      * print. */
     static const double FILLS[] = {-9999,   -99999,     -32768,    -3.402823e38,
                                    -999.25, 1.70141e38, 9.96921e36};
-    static const double PRINTED = 1e-5, NEAR = 0.25;
+    /* Within these shares of a fill value, a number is that value, or is near it. */
+    static const double PRINTED = 1e-5;
+    static const double NEAR = 0.25;
     const size_t count = sheet_size(s);
     for (const double *fill = FILLS; fill < FILLS + sizeof FILLS / sizeof *FILLS; fill++) {
-        size_t same = 0, near = 0;
+        size_t same = 0;
+        size_t near = 0;
         for (size_t i = 0; i < count; i++) {
             const double distance = fabs(s->values[i] - *fill);
             same += distance < PRINTED * fabs(*fill);

@@ -17,8 +17,7 @@ bool looks_like_profile(const view *v);
 bool looks_like_layers(const view *v);
 
 /** Whether the first columns, perhaps after an index, look like the coordinates of a grid, whole or
- *  not. If so, `*first` and `*count` say which. Allocates from `pool`, whose failure gives false.
- */
+ *  not. If so, `*first` and `*count` say which. It is false if the pool runs out of memory. */
 bool looks_like_grid_points(const view *v, hj_pool *pool, size_t *first, size_t *count);
 
 /** Whether there are far more rows than an array of this width has, and the first two columns

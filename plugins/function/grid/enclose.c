@@ -1,4 +1,6 @@
-/* In a cell, a multilinear function lies between its values at the corners, and its slope along an
+/* Enclosures of a multilinear interpolant f over boxes.
+ *
+ * In a cell, a multilinear function lies between its values at the corners, and its slope along an
  * axis between those of the edges. In a box smaller than the cells the mean value theorem is
  * tighter: f is within the sum of |slope| times the half width of its value at the centre. */
 #include "enclose.h"
@@ -34,6 +36,7 @@ static size_t count_below(const double *nodes, size_t size, double x, bool or_eq
     return low;
 }
 
+/* Find the nodes along one axis of the cells that the interval x meets. */
 static void cover(const interpolant *f, int axis, hj_interval x, block *b)
 {
     const double *nodes = f->nodes[axis];
@@ -57,6 +60,17 @@ static void include(hj_interval *range, double x)
     if (x > range->high) range->high = x;
 }
 
+/* Step through a block with the first axis fastest; false after its last node. */
+static bool next_node(int dim, const block *b, size_t *index)
+{
+    for (int d = 0; d < dim; d++) {
+        if (index[d]++ < b->last[d]) return true;
+        index[d] = b->first[d];
+    }
+    return false;
+}
+
+/* Find the ranges of the values and the slopes on a block. Across a jump the slope is unbounded. */
 static void scan(const interpolant *f, block *b)
 {
     size_t index[HJ_MAX_DIM] = {0};
@@ -65,7 +79,7 @@ static void scan(const interpolant *f, block *b)
         index[d] = b->first[d];
         b->slopes[d] = NOTHING;
     }
-    for (int carry = 0; carry < f->dim;) {
+    do {
         const double *value = f->values;
         for (int d = 0; d < f->dim; d++) value += (ptrdiff_t)index[d] * f->strides[d];
         include(&b->values, *value);
@@ -74,9 +88,7 @@ static void scan(const interpolant *f, block *b)
             const double step = f->nodes[d][index[d] + 1] - f->nodes[d][index[d]];
             include(&b->slopes[d], step > 0 ? (value[f->strides[d]] - *value) / step : NAN);
         }
-        for (carry = 0; carry < f->dim && index[carry]++ == b->last[carry]; carry++)
-            index[carry] = b->first[carry];
-    }
+    } while (next_node(f->dim, b, index));
 }
 
 static double size_of(hj_interval a)
@@ -89,6 +101,7 @@ static hj_interval widened(hj_interval a, double by)
     return isfinite(by) ? (hj_interval){a.low - by, a.high + by} : WHOLE_LINE;
 }
 
+/* The intersection of the two bounds at the top of this file. */
 static hj_interval value_range(const interpolant *f, const block *b, const hj_interval *box)
 {
     const double round_off = ROUND_OFF * size_of(b->values);
@@ -108,6 +121,8 @@ static hj_interval value_range(const interpolant *f, const block *b, const hj_in
     return (hj_interval){fmax(whole.low, near.low), fmin(whole.high, near.high)};
 }
 
+/* The Taylor coefficients along the direction `dx`: the values, the slope, and the higher ones,
+ * which are 0 where f is linear and otherwise unbounded. */
 static void enclose_box(const interpolant *f, const hj_boxes *in, const hj_expansion *out, size_t i)
 {
     hj_interval box[HJ_MAX_DIM] = {0};

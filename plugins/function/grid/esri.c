@@ -22,7 +22,8 @@ static double entry(const table *t, const char *key)
 
 static hj_status check_values(const table *t, const sheet *s, hj_error *err)
 {
-    const double rows = entry(t, "nrows"), width = entry(t, "ncols");
+    const double rows = entry(t, "nrows");
+    const double width = entry(t, "ncols");
     const double missing = entry(t, "nodata_value");
     if (rows != (double)s->shape[0] || width != (double)s->shape[1])
         return hj_fail(err, HJ_ERR_ARG,
@@ -44,6 +45,7 @@ hj_status read_esri_titles(const table *t, const settings *given, sheet *out, hj
     if (isnan(entry(t, "ncols")) || isnan(entry(t, "nrows")) || given->columns) return HJ_OK;
     double low[2], high[2];
     for (int d = 0; d < 2; d++) {
+        /* Each comes from either of two keys. fmax passes over the NaN of the absent one. */
         const double size = fmax(entry(t, keys[d][0]), entry(t, "cellsize"));
         low[d] = fmax(entry(t, keys[d][1]) + size / 2, entry(t, keys[d][2]));
         high[d] = low[d] + size * (double)(out->shape[1 - d] - 1);

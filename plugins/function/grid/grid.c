@@ -1,4 +1,12 @@
-/* Measured data on a grid, interpolated linearly along each axis. */
+/* The function `grid`: measured data on a grid, interpolated linearly along each axis.
+ *
+ * A file is read in two stages. First it becomes a *sheet*, which is its numbers as they stand: by
+ * npy.c, or by csv.c with text.c, header.c and esri.c. Then arrange.c decides what those numbers
+ * mean, an array (as_array.c) or a line per point (as_points.c), and makes them *samples* at the
+ * nodes of a grid. doubts.c and names.c find the signs of a second reading, for which a file is
+ * refused.
+ *
+ * This file has the options, and evaluates the samples. enclose.c bounds them over boxes. */
 #include "boxes/multilinear.h"
 #include "doubts.h"
 #include "enclose.h"
@@ -46,18 +54,28 @@ static const hj_option options[] = {
      "the lines before the numbers; -1 to find out", .preset = "-1", .allows = "[-1, inf)"},
     {0}};
 
+/* The memory that reading is expected to take, per byte of the file. */
+static const double MEMORY_PER_BYTE = 6;
+
+/* A point within this share of a cell from a node gets the node's very value: an obstacle's 0 must
+ * stay 0. */
+static const double AT_NODE = 1e-9;
+
+/* Round-off may put a point outside the grid, by these shares of its side and of x. */
+static const double SLACK_IN_SIDE = 1e-9;
+static const double SLACK_IN_COORDINATE = 1e-14;
+
 static hj_status load(grid *g, hj_pool *pool, hj_error *err)
 {
     FILE *file;
-    HJ_TRY(user_file_open(g->file, 6, &file, err));
+    HJ_TRY(user_file_open(g->file, MEMORY_PER_BYTE, &file, err));
     char *text = NULL;
     size_t size = 0;
     FILE *copy = open_memstream(&text, &size);
     if (copy) copy_as_utf8(file, copy);
     const bool complete = copy && !ferror(copy) && !ferror(file);
-    hj_status status = copy && fclose(copy) == 0 && complete
-                           ? HJ_OK
-                           : hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
+    const bool closed = copy && fclose(copy) == 0;
+    hj_status status = closed && complete ? HJ_OK : hj_fail(err, HJ_ERR_IO, "%s", strerror(errno));
     fclose(file);
     sheet found;
     const bool binary = has_extension(g->file, "npy") || has_extension(g->file, "npz");
@@ -95,7 +113,8 @@ static hj_status check_dimension(const void *config, const hj_scope *scope, hj_b
 static size_t interval_at(const samples *s, int axis, double x)
 {
     const double *nodes = s->nodes[axis];
-    const size_t k = interval_of(s, axis, x), last = s->sizes[axis] - 1;
+    const size_t k = interval_of(s, axis, x);
+    const size_t last = s->sizes[axis] - 1;
     if (k + 2 >= last || nodes[k + 1] != nodes[k + 2]) return k;
     const double round_off = 4 * DBL_EPSILON * fmax(fabs(nodes[0]), fabs(nodes[last]));
     return nodes[k + 1] - x <= round_off ? k + 2 : k;
@@ -109,15 +128,13 @@ typedef struct {
     double rates[HJ_MAX_DIM];  /* 1 / the interval's length */
 } position;
 
-/* False if x is outside the grid. */
+/* Set one coordinate of a position. False if x is outside the grid. */
 static bool move_to(const samples *s, int axis, double x, position *p)
 {
-    /* At a node but for round-off, give its very value: an obstacle's 0 must stay 0. */
-    static const double AT_NODE = 1e-9;
     const double *nodes = s->nodes[axis];
     const double low = nodes[0];
     const double high = nodes[s->sizes[axis] - 1];
-    const double slack = 1e-9 * (high - low) + 1e-14 * fabs(high);
+    const double slack = SLACK_IN_SIDE * (high - low) + SLACK_IN_COORDINATE * fabs(high);
     if (!(x >= low - slack && x <= high + slack)) return false;
     const size_t k = interval_at(s, axis, x);
     p->x[axis] = x;

@@ -69,6 +69,7 @@ static void drop_line(table *t)
     t->titles++;
 }
 
+/* Lines are dropped from the top until one is data. `above` describes the last that was dropped. */
 hj_status skip_titles(table *t, const settings *given, hj_pool *pool, hj_error *err)
 {
     const census typical = examine(t, typical_line(t));
@@ -127,6 +128,7 @@ static bool names_fit(const table *t, const settings *given, size_t count)
     return false;
 }
 
+/* What holds for the first field of every line. */
 typedef struct {
     bool quoted; /* and the second column is not */
     bool text;   /* no number is among them */
@@ -137,11 +139,13 @@ typedef struct {
 static first_column examine_first_column(const table *t)
 {
     first_column c = {.quoted = true, .text = true, .counts = true};
-    bool rises = true, falls = true;
+    bool rises = true;
+    bool falls = true;
     double before = NAN;
     for (const line *l = t->lines; l < t->lines + t->count; l++) {
         const char *cursor = l->text;
-        field f, second = {0};
+        field f;
+        field second = {0};
         next_field(&cursor, t->separator, &f);
         next_field(&cursor, t->separator, &second);
         const double value = parse_field(t, f, t->decimal);
@@ -211,7 +215,8 @@ static column_names names_on(const table *t, const settings *given, const line *
 static bool name_points(const column_names *names)
 {
     if (names->count < 2) return false;
-    const meaning first = meaning_of(names->list[0]), second = meaning_of(names->list[1]);
+    const meaning first = meaning_of(names->list[0]);
+    const meaning second = meaning_of(names->list[1]);
     if (is_coordinate(first)) return names->count == 2 || second != MEANS_NOTHING;
     return first != MEANS_NOTHING && count_coordinates(names) >= 2;
 }
@@ -235,7 +240,8 @@ static column_names find_names(const table *t, const settings *given, bool label
         const bool skipped = given->skip > 0 && candidates[k]->number <= (size_t)given->skip;
         const bool own_line =
             k < titles && examine(t, candidates[k]).fields + labelled >= names.count;
-        names.source = skipped ? NAMES_TO_BE_SKIPPED : own_line ? NAMES_IN_HEADER : NAMES_IN_REMARK;
+        names.source = own_line ? NAMES_IN_HEADER : NAMES_IN_REMARK;
+        if (skipped) names.source = NAMES_TO_BE_SKIPPED;
         if (wanted && has_name(&names, wanted)) return names;
         const bool by_default = (k == 0 && own_line) || (wanted && best.count == 0);
         if (by_default || (name_points(&names) && !name_points(&best))) best = names;

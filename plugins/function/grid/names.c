@@ -5,8 +5,9 @@
 #include <string.h>
 #include <strings.h>
 
-enum { NAMED_AXES = 3 };
+enum { NAMED_AXES = 3 }; /* x, y and z */
 
+/* The words of each meaning, with a blank before and after each. */
 static const char *const WORDS[] = {
     [MEANS_EAST] = " x xcoord xpos lon long lng longitude easting distance dist offset col column ",
     [MEANS_NORTH] = " y ycoord ypos lat latitude northing row ",
@@ -78,7 +79,8 @@ size_t column_of_axis(const column_names *names, int axis)
 {
     for (size_t k = 0; k < names->count && axis < NAMED_AXES; k++) {
         const char *name = names->list[k];
-        if ((*name | 0x20) == "xyz"[axis] && (!name[1] || strchr(" ([_", name[1]))) return k;
+        const bool has_letter = *name == "xyz"[axis] || *name == "XYZ"[axis];
+        if (has_letter && (!name[1] || strchr(" ([_", name[1]))) return k;
     }
     return SIZE_MAX;
 }
@@ -102,6 +104,7 @@ const char *first_wanted_name(const settings *given)
     return NULL;
 }
 
+/* From the best match to the worst. */
 typedef enum { SAME, SAME_BUT_FOR_CASE, SAME_BUT_FOR_UNIT, DIFFERENT } likeness;
 
 static likeness compare_names(const char *name, const char *wanted)
@@ -145,6 +148,7 @@ void append_columns(hj_error *err, const column_names *names, const size_t *plac
     hj_error_append(err, " }");
 }
 
+/* The column whose name matches best. Two that match equally well are an error. */
 static hj_status find_name(const column_names *names, const char *wanted, size_t *place,
                            hj_error *err)
 {

@@ -7,7 +7,9 @@
 size_t interval_of(const samples *s, int axis, double x)
 {
     const double *nodes = s->nodes[axis];
-    size_t low = 0, high = s->sizes[axis] - 1;
+    size_t low = 0;
+    size_t high = s->sizes[axis] - 1;
+    /* Most axes are even, and then this guess spares the bisection. */
     const double guess = (x - nodes[0]) / (nodes[high] - nodes[0]) * (double)high;
     if (guess >= 0 && guess < (double)high && nodes[(size_t)guess] <= x &&
         x < nodes[(size_t)guess + 1])
@@ -25,7 +27,8 @@ static size_t end_of_order(const view *v, size_t most)
 {
     const bool rises = view_at(v, v->rows - 1, 0) > view_at(v, 0, 0);
     for (size_t i = 1; i < v->rows; i++) {
-        const double before = view_at(v, i - 1, 0), here = view_at(v, i, 0);
+        const double before = view_at(v, i - 1, 0);
+        const double here = view_at(v, i, 0);
         if (!(rises ? here >= before : here <= before)) return i;
         if (i >= most && here == view_at(v, i - most, 0)) return i;
     }
@@ -71,8 +74,9 @@ hj_status take_positions(samples *s, int axis, const view *positions, ptrdiff_t 
 static hj_status collect_nodes(samples *s, int axis, const view *rows, size_t column, hj_pool *pool,
                                hj_error *err)
 {
-    double *nodes = s->nodes[axis] = hj_pool_take(pool, rows->rows, sizeof *nodes);
+    double *nodes = hj_pool_take(pool, rows->rows, sizeof *nodes);
     if (!nodes) return hj_no_memory(err);
+    s->nodes[axis] = nodes;
     for (size_t i = 0; i < rows->rows; i++) nodes[i] = view_at(rows, i, column);
     qsort(nodes, rows->rows, sizeof *nodes, ascending);
     s->sizes[axis] = 1;
@@ -90,6 +94,7 @@ static hj_label label_of(const samples *s, size_t place)
     return hj_point_label(s->dim, x);
 }
 
+/* Put the value of each row at its node. Each of the `count` nodes must get exactly one. */
 static hj_status place_values(samples *s, const view *rows, const size_t *order, size_t count,
                               hj_pool *pool, hj_error *err)
 {

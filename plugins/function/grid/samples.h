@@ -15,8 +15,7 @@ typedef struct {
 /** The interval of an axis that holds x, or the nearest; at a node, the one above it. */
 size_t interval_of(const samples *s, int axis, double x);
 
-/** Whether the first column of a view rises or falls, with no number in it more than `most` times.
- */
+/** Whether the first column of a view rises or falls, with no number in it over `most` times. */
 bool is_monotone(const view *v, size_t most);
 
 /** Give an axis the positions in the first column of a view. Its values lie `stride` apart. */

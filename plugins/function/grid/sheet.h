@@ -48,7 +48,7 @@ static inline size_t sheet_size(const sheet *s)
     return count;
 }
 
-/** Part of a sheet of rank 2. */
+/** A block of the rows and columns of a sheet of rank 2. */
 typedef struct {
     const double *first;
     size_t rows, width;

@@ -59,12 +59,16 @@ static char plain_character(char c, char decimal)
     return c;
 }
 
+/* The field is copied in the form that strtod wants: without marks of thousands, and with a plain
+ * minus sign and decimal point. */
 double parse_field(const table *t, field f, char decimal)
 {
-    char digits[LONGEST_NUMBER + 1], *end;
+    char digits[LONGEST_NUMBER + 1];
     size_t used = 0;
-    bool past_decimal = false, past_mark = false;
-    for (const char *c = f.text, *stop = f.text + f.length; c < stop; c++) {
+    bool past_decimal = false;
+    bool past_mark = false;
+    const char *stop = f.text + f.length;
+    for (const char *c = f.text; c < stop; c++) {
         const size_t space = space_length(c);
         const size_t mark = space ? space : *c == (decimal == '.' ? ',' : '.');
         if (used == LONGEST_NUMBER) return NAN;
@@ -73,7 +77,7 @@ double parse_field(const table *t, field f, char decimal)
             if (space && (used == 0 || c + 1 >= stop)) continue;
             if (past_decimal || !marks_thousands(digits, used, c + 1, !past_mark)) return NAN;
             past_mark = true;
-        } else if (strncmp(c, "\u2212", 3) == 0) {
+        } else if (strncmp(c, "\u2212", 3) == 0) { /* the typographic minus */
             digits[used++] = '-';
             c += 2;
         } else {
@@ -82,6 +86,7 @@ double parse_field(const table *t, field f, char decimal)
         }
     }
     digits[used] = '\0';
+    char *end;
     const double value = strtod_l(digits, &end, t->locale);
     return used && !*end && isfinite(value) ? value : NAN;
 }
@@ -126,7 +131,8 @@ census examine(const table *t, const line *l)
     return c;
 }
 
-/* MATLAB and its kin begin one with %. A spreadsheet's errors, such as #REF! and #N/A, are none. */
+/* A comment begins with #, or with % in MATLAB and its kin. A spreadsheet's errors, such as #REF!
+ * and #N/A, are not comments. */
 static bool is_comment(const char *text)
 {
     if (*text != '#') return *text == '%';
@@ -134,9 +140,13 @@ static bool is_comment(const char *text)
     return !(capitals && text[1 + capitals] && strchr("!?/", text[1 + capitals]));
 }
 
+/* A semicolon, tab or bar outside quotes comes first. A comma separates only if it is not decimal,
+ * and no blanks alone stand between two numbers. */
 static char likely_separator(const char *text, char decimal)
 {
-    bool seen[128] = {false}, quoted = false, gap = false;
+    bool seen[128] = {false}; /* the ASCII characters outside quotes */
+    bool quoted = false;
+    bool gap = false; /* blanks between two numbers */
     for (const char *c = text + strspn(text, " \t"); *c; c++) {
         quoted ^= *c == '"';
         if (!quoted && (unsigned char)*c < 128) seen[(unsigned char)*c] = true;
@@ -176,6 +186,8 @@ static void find_separator(table *t)
     }
 }
 
+/* One array holds the lines from its front, and the asides from its back. A line may end in LF, in
+ * CR, or in any number of CRs and an LF. */
 hj_status table_split(table *t, char *text, size_t size, int skip, hj_pool *pool, hj_error *err)
 {
     if (strlen(text) != size)
@@ -186,7 +198,8 @@ hj_status table_split(table *t, char *text, size_t size, int skip, hj_pool *pool
     if (!t->lines) return hj_no_memory(err);
     t->asides = t->lines + most;
     for (size_t number = 1; *text; number++) {
-        char *end = text + strcspn(text, "\r\n"), *next = end + (*end != '\0');
+        char *end = text + strcspn(text, "\r\n");
+        char *next = end + (*end != '\0');
         if (*end == '\r' && end[strspn(end, "\r")] == '\n') next = end + strspn(end, "\r") + 1;
         *end = '\0';
         const char *first = text + strspn(text, " \t,;\"\x1a");
@@ -208,10 +221,12 @@ hj_status table_split(table *t, char *text, size_t size, int skip, hj_pool *pool
 hj_status find_decimal(table *t, hj_error *err)
 {
     const line *doubtful = NULL;
-    field f, example = {0};
+    field example = {0};
+    field f;
     for (const line *l = t->lines; l < t->lines + t->count; l++)
         for (const char *cursor = l->text; next_field(&cursor, t->separator, &f);) {
-            const double point = parse_field(t, f, '.'), comma = parse_field(t, f, ',');
+            const double point = parse_field(t, f, '.');
+            const double comma = parse_field(t, f, ',');
             const bool by_script = strchr(", ", t->separator) && !memchr(f.text, ',', f.length);
             if (point == comma || (isnan(point) && isnan(comma))) continue;
             t->decimal = isnan(point) ? ',' : '.';

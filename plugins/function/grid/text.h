@@ -8,6 +8,7 @@
 
 enum { LONGEST_NUMBER = 64 };
 
+/** A line without its end, and its number in the file, from 1. */
 typedef struct {
     const char *text;
     size_t number;
@@ -35,7 +36,7 @@ typedef struct {
     size_t fields;      /**< without the empty ones at the end */
     size_t cells;       /**< with them */
     size_t numbers;     /**< marks of missing numbers, such as NaN, count too */
-    size_t leading;     /**< those before the first field that is none */
+    size_t leading;     /**< the numbers before the first field that is not one */
     size_t last_number; /**< its place, from 1 */
     bool counts_up;     /**< the fields are 0, 1, 2, ...: the names that pandas gives columns */
     bool open_corner;   /**< the first is empty */
