@@ -3,7 +3,7 @@
  * To look into every cell round every node would cost more than the march. So only the suspects are
  * examined, at which the nodal slowness bends sharply; and of those first a sample, since a rough
  * raster makes every node a suspect, and has no jumps. A jump that is found is then followed, since
- * round-off can hide parts of it from the nodes. */
+ * round-off can hide stretches of it from the nodes. */
 #include "base/numbers.h"
 #include "box.h"
 #include "medium/jumps.h"
@@ -106,8 +106,7 @@ typedef struct {
     double slowness[8]; /* per orthant */
 } finding;
 
-/* Complete a finding from the results of find_sides, of which there is one for each of its cells.
- */
+/* Complete a finding from the results of find_sides, one for each of its cells. */
 static void judge_sides(const marcher *s, const double *sides, finding *f)
 {
     const double own = s->m.slowness[f->node];

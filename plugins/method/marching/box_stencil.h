@@ -3,8 +3,7 @@
  *     sum over the axes of max(upwind difference of u, 0)^2 = s^2.
  *
  * Near a point source u is a cone, which spoils any order. So u is written as the source's value
- * plus D tau, with D the distance from it, and the differences are taken of tau, which is smooth.
- */
+ * plus D tau, with D the distance from it, and the smooth tau is what is differenced. */
 #ifndef MARCHING_BOX_STENCIL_H
 #define MARCHING_BOX_STENCIL_H
 
@@ -159,8 +158,7 @@ static inline bool is_direct(double tau, double slowness)
     return fabs(tau - slowness) <= TOLERANCE * slowness;
 }
 
-/* On a line a cone is straight, so only a stencil that may reach across its tip gains by factoring.
- */
+/* On a line a cone is straight, so only a stencil that may span its tip gains by factoring. */
 static const double STENCIL_STEPS = 2;
 
 /* With factoring. Along an axis, the derivative of u = D tau, multiplied by D, is

@@ -58,16 +58,14 @@ typedef struct {
     size_t excess_at;
 } march;
 
-/** The source that a node is factored by, or HJ_NONE. With one source alone, all share one entry.
- */
+/** The source that a node is factored by, or HJ_NONE. With a single front, all share one entry. */
 static inline hj_id *march_origin(const march *m, size_t node)
 {
     return &m->origins[node & m->origin_mask];
 }
 
 /** Whether to factor. Differencing tau errs by about tau h^2 / D in a cell, and crossing the cell
- *  takes s h. So tau must be like the slowness s, which it is not after a detour or a slow layer.
- */
+ *  takes s h. So tau must be like the slowness s, unlike after a detour or a slow layer. */
 static inline bool may_factor(double tau, double slowness)
 {
     return ALIKE * tau >= slowness && tau <= ALIKE * slowness;

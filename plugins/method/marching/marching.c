@@ -55,7 +55,7 @@ static hj_status accepts(const void *options_given, const hj_problem *problem, c
     if (info->dim > 3)
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "it needs at most 3 dimensions, not %d-D",
                        info->dim);
-    if (info->dim < 3 || !is_uniform_box(info) || problem->equation != HJ_STATIONARY)
+    if (info->dim < 3 || !is_uniform_box(info) || !hj_problem_is(problem, "stationary"))
         HJ_TRY(stationary_accepts(NULL, problem, mesh, err));
     else if (info->periodic[0] || info->periodic[1] || info->periodic[2])
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "it needs a mesh that is not periodic");

@@ -105,8 +105,7 @@ static double side_at(const marcher *s, size_t cell, hj_id vertex)
 }
 
 /* The value by way of the inside of the edge from a to b, or infinity. With a cone, two points of
- * it are tried: the foot of the plane front, and where the straight ray from the source crosses it.
- */
+ * it are tried: the foot of the plane front, and where the ray from the source crosses it. */
 static double through_triangle(const marcher *s, size_t cell, hj_id vertex, hj_id a, hj_id b)
 {
     const march *m = &s->m;

@@ -29,8 +29,7 @@ static double local_rise(const candidate *c)
     return c->edge_length * (fabs(c->probe.p[0]) + fabs(c->probe.p[1]));
 }
 
-/* The updater's sink while solving: take the lower value, and queue the vertex if it fell enough.
- */
+/* The updater's sink while solving: take the value, and queue the vertex if it fell enough. */
 static void lower_value(void *context, const candidate *c)
 {
     sweeper *s = context;

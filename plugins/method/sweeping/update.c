@@ -25,8 +25,7 @@ static const double EXPANSION = 8;
 static const double TOLERANCE = 1e-9;
 static const double LEAST_SLOPE = 1e-6;
 
-/* If Newton's steps do not become small, a bracket of this share of the tolerance ends the search.
- */
+/* If Newton's steps stay large, a bracket of this share of the tolerance ends the search. */
 static const double NARROW_BRACKET = 1e-3;
 
 /* H is lowered by this share of its size. That keeps a root at the very minimum of H, as in |p| =

@@ -1,5 +1,4 @@
-/* Boundary data on the sides of a box: which entry applies where, and its values at the vertices.
- */
+/* Boundary data on the sides of a box: which entry applies, and its values at the vertices. */
 #include "box_data.h"
 
 #include <hjlab/support/base.h>

@@ -2,8 +2,7 @@
  *
  *     E(s) = -m + s d + (f / 2) sqrt(1 - s^2),   or with the weight,   2 E(s) / (1 + s^2).
  *
- * The first has its maximizer in closed form. The second has one peak, which Newton's method finds.
- */
+ * The first has an explicit maximizer. The second has one peak, which Newton's method finds. */
 #include "pointwise.h"
 
 #include <math.h>

@@ -43,8 +43,7 @@ bool rectangle_touches(const hj_mesh *mesh, const region *cell, int side);
  *  into those arrays. */
 hj_points rectangle_edge(const region *cell, int side, size_t count, double *x, double *y);
 
-/** Likewise, count * count points in a cell, at the same shares along both axes and with x fastest.
- */
+/** Likewise, count * count points in a cell, at the same shares along both axes, x fastest. */
 hj_points rectangle_lattice(const region *cell, const double *shares, size_t count, double *x,
                             double *y);
 
@@ -53,8 +52,7 @@ hj_points rectangle_lattice(const region *cell, const double *shares, size_t cou
 /** Whether a field is C1 and bicubic, as those of hjb are. */
 bool rectangle_is_bicubic(const hj_field *u);
 
-/** Bounds of a bicubic field's Hessian on a region within a cell, from its Bernstein coefficients.
- */
+/** Bounds of a bicubic field's Hessian on a region of a cell, from its Bernstein coefficients. */
 typedef struct {
     hj_interval second[2]; /**< uxx and uyy */
     double least;          /**< at most its least eigenvalue, if the mesh were the unit square */

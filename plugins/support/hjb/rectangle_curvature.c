@@ -2,8 +2,7 @@
  *
  * On a rectangle each second derivative is a bicubic too. In the Bernstein basis, the Hessian at
  * any point is a convex combination of 16 matrices of coefficients. So each entry lies between
- * theirs, and its least eigenvalue, which is a concave function, is at least the least of theirs.
- */
+ * theirs, and its least eigenvalue, a concave function, is at least the least of theirs. */
 #include "rectangle.h"
 
 #include <math.h>

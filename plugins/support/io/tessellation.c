@@ -59,8 +59,7 @@ static void copy_mesh(tessellation *t, const hj_subject *subject)
 }
 
 /* Cut a segment, quadrilateral or brick with `size` corners. Its (n + 1)^dim points are multilinear
- * in those corners. Each point is the first corner of a piece, unless it is last along some axis.
- */
+ * in those corners. A point is the first corner of a piece, unless it is last on some axis. */
 static void cut_box(tessellation *t, double (*corner)[HJ_MAX_DIM], size_t size, size_t n)
 {
     const size_t first = t->point_count;

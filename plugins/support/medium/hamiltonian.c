@@ -13,8 +13,7 @@
 #include <float.h>
 #include <math.h>
 
-/* H = speed |p| - 1 barely shows a jump between two very low speeds, so all but round-off counts.
- */
+/* H = speed |p| - 1 barely shows a jump between very low speeds, so all but round-off counts. */
 static const double LEAST_JUMP = 1e-12;
 
 /* The direction of the slope at which H is sampled, in radians: along no axis and no diagonal. */
@@ -55,8 +54,7 @@ static hj_status eval_values(const void *context, const hj_points *at, double *o
 }
 
 /* (H(p) + H(-p) - 2 H(0)) / -H(0), which for speed |p| - 1 is 2 |p| times the speed. It is NaN
- * where that has no meaning: if H(0) is not negative, or H is linear in p without being constant.
- */
+ * where that has no meaning: if H(0) is not negative, or H is linear in p but not constant. */
 static hj_status eval_speeds(const void *context, const hj_points *at, double *out, hj_error *err)
 {
     const hamiltonian_probe *self = context;

@@ -27,8 +27,7 @@ static const double STEP_LENGTH = 0.25;
  * this share of an edge on both sides. */
 static const double FAR_THINNER = 0.2;
 
-/* Such a layer matters if crossing a cell of it takes this share of the time to cross the domain.
- */
+/* It matters if crossing a cell of it takes this share of the time to cross the domain. */
 static const double WEIGHTY = 0.1;
 
 /* A speed within this factor of that at an end has come back to it. Between the values of a raster
@@ -259,8 +258,7 @@ static size_t edges_to_sample(const hj_mesh_info *info)
     return EDGES_PER_CHUNK * (size_t)ceil(count / EDGES_PER_CHUNK);
 }
 
-/* Sample at most EDGES_PER_CHUNK edges, which are numbered from `first`, and follow what is found.
- */
+/* Sample at most EDGES_PER_CHUNK edges, numbered from `first`, and follow what is found. */
 static hj_status examine(search *s, const edge *edges, size_t first, size_t count,
                          const bool *walled, bool *warned, hj_error *err)
 {

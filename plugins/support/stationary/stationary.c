@@ -17,7 +17,7 @@ hj_status stationary_accepts(const void *config, const hj_problem *problem, cons
 {
     (void)config;
     const hj_mesh_info *info = hj_mesh_describe(mesh);
-    if (problem->equation != HJ_STATIONARY)
+    if (!hj_problem_is(problem, "stationary"))
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "it solves stationary problems only");
     if (info->dim > 2)
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "it needs a 1-D or 2-D mesh, not %d-D", info->dim);
