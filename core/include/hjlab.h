@@ -2,12 +2,14 @@
 #ifndef HJLAB_H
 #define HJLAB_H
 
+#include "hjlab/adapt.h"
 #include "hjlab/enclosure.h"
 #include "hjlab/evolution.h"
 #include "hjlab/functional.h"
 #include "hjlab/linear.h"
 #include "hjlab/method.h"
 #include "hjlab/operator.h"
+#include "hjlab/problem.h"
 #include "hjlab/team.h"
 #include "hjlab/writer.h"
 

@@ -1,3 +1,4 @@
+/* The files of a checkpoint: STEM.hjf, and STEM-snapshot-K.hjf for each snapshot so far. */
 #include "checkpoint_writer.h"
 
 #include <limits.h>
@@ -6,10 +7,13 @@
 static const double MOST_WAITING_BYTES = 64e6;
 static const double BYTES_PER_FIELD = 1000; /* beside its values */
 
-volatile sig_atomic_t keeper_at_work, keeper_has_written;
+enum { LONGEST_PATH = PATH_MAX + 64 }; /* a stem, and room for what follows it */
 
-/* By this rank alone: the others give their parts whenever they next wait. */
-static hj_status save(const char *path, const hj_field *u, const hj_record *figures, hj_error *err)
+volatile sig_atomic_t keeper_at_work;
+volatile sig_atomic_t keeper_has_written;
+
+/* By this rank alone: the others give their slabs whenever they next wait. */
+static hj_status save(const char *path, const hj_field *u, const hj_record *entries, hj_error *err)
 {
     const hj_plugin *plugin;
     hj_object *writer;
@@ -17,7 +21,7 @@ static hj_status save(const char *path, const hj_field *u, const hj_record *figu
     HJ_TRY(hj_object_create(plugin, NULL, 0, &writer, err));
     const bool was_alone = hj_team_alone(true);
     const hj_status status = hj_write(
-        writer, &(hj_subject){sizeof(hj_subject), .field = u, .figures = figures}, path, err);
+        writer, &(hj_subject){sizeof(hj_subject), .field = u, .figures = entries}, path, err);
     hj_team_alone(was_alone);
     hj_object_release(writer);
     return status;
@@ -26,18 +30,18 @@ static hj_status save(const char *path, const hj_field *u, const hj_record *figu
 static int native_save(lua_State *L)
 {
     const char *path = luaL_checkstring(L, 1);
-    hj_record *figures = record_push(L);
+    hj_record *entries = record_push(L);
     lua_pushvalue(L, 2);
-    read_record_table(L, figures);
+    read_record_table(L, entries);
     hj_error err;
-    hj_status status = hj_record_check(figures, &err);
-    if (status == HJ_OK) status = save(path, NULL, figures, &err);
+    hj_status status = hj_record_check(entries, &err);
+    if (status == HJ_OK) status = save(path, NULL, entries, &err);
     raise_unless_ok(L, status, &err);
     keeper_has_written = true;
     return 0;
 }
 
-void keeper_release(keeper *self)
+void checkpoint_writer_release(checkpoint_writer *self)
 {
     while (self->waiting_count > 0) hj_field_release(self->waiting[--self->waiting_count]);
     free((void *)self->waiting);
@@ -46,29 +50,29 @@ void keeper_release(keeper *self)
     self->waiting_bytes = 0;
 }
 
-static hj_status write_waiting(keeper *self, hj_error *err)
+static hj_status write_waiting(checkpoint_writer *self, hj_error *err)
 {
     for (size_t k = 0; k < self->waiting_count; k++) {
-        char path[PATH_MAX + 64];
+        char path[LONGEST_PATH];
         snprintf(path, sizeof path, "%s-snapshot-%zu.hjf", self->stem, self->written + k + 1);
         HJ_TRY(save(path, self->waiting[k], NULL, err));
     }
     self->written += self->waiting_count;
-    keeper_release(self);
+    checkpoint_writer_release(self);
     return HJ_OK;
 }
 
 /* A run should not be lost for checkpoints that nobody asked for. */
-static hj_status settle(keeper *self, hj_status status, hj_error *err)
+static hj_status forgive_unless_required(checkpoint_writer *self, hj_status status, hj_error *err)
 {
     if (status == HJ_OK || status == HJ_ERR_INTERRUPTED || self->required) return status;
     hj_warn("this evolution goes on without checkpoints: %s", err->message);
     self->stem = NULL;
-    keeper_release(self);
+    checkpoint_writer_release(self);
     return HJ_OK;
 }
 
-hj_status keeper_hold(keeper *self, hj_field *snapshot, hj_error *err)
+hj_status checkpoint_writer_hold(checkpoint_writer *self, hj_field *snapshot, hj_error *err)
 {
     if (!self->stem || hj_team_rank() != 0) return HJ_OK;
     if (self->waiting_count == self->waiting_capacity) {
@@ -79,25 +83,27 @@ hj_status keeper_hold(keeper *self, hj_field *snapshot, hj_error *err)
         self->waiting_capacity = capacity;
     }
     self->waiting[self->waiting_count++] = hj_field_retain(snapshot);
-    self->waiting_bytes += BYTES_PER_FIELD + 8 * (double)hj_field_describe(snapshot)->node_count;
+    self->waiting_bytes +=
+        BYTES_PER_FIELD + (double)(sizeof(double) * hj_field_describe(snapshot)->node_count);
     const bool full = self->waiting_bytes > MOST_WAITING_BYTES;
-    return full ? settle(self, write_waiting(self, err), err) : HJ_OK;
+    return full ? forgive_unless_required(self, write_waiting(self, err), err) : HJ_OK;
 }
 
-hj_status keeper_keep(keeper *self, hj_field *u, hj_record *state, hj_error *err)
+hj_status checkpoint_writer_keep(checkpoint_writer *self, hj_field *u, hj_record *state,
+                                 hj_error *err)
 {
     if (!self->stem || hj_team_rank() != 0) return HJ_OK;
     const hj_entry *entry;
     for (size_t k = 0; (entry = hj_record_entry(self->signature, k)); k++)
         for (size_t i = 0; i < entry->count; i++)
             hj_record_put(state, entry->name, entry->type, entry->values[i]);
-    char path[PATH_MAX + 64];
+    char path[LONGEST_PATH];
     snprintf(path, sizeof path, "%s.hjf", self->stem);
     hj_status status = hj_record_check(state, err);
     if (status == HJ_OK) status = write_waiting(self, err);
     if (status == HJ_OK) status = save(path, u, state, err);
     if (status == HJ_OK) keeper_has_written = true;
-    return settle(self, status, err);
+    return forgive_unless_required(self, status, err);
 }
 
 const luaL_Reg checkpoint_writer_natives[] = {{"save", native_save}, {0}};

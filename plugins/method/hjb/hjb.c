@@ -2,35 +2,29 @@
  * Howard's policy iteration, and needs no damping. */
 #include "hjb/bends.h"
 #include "krylov.h"
+#include "options.h"
 #include "resolution.h"
 
 #include <math.h>
 #include <string.h>
 
-typedef struct {
-    double epsilon, tolerance;
-    int max_iterations;
-    bool quiet;
-    hj_object *op, *start, *linear;
-} config;
-
 static const hj_option options[] = {
-    {"epsilon", HJ_OPTION_REAL, offsetof(config, epsilon),
+    {"epsilon", HJ_OPTION_REAL, offsetof(hjb_config, epsilon),
      "the regularization: the least eigenvalue of the coefficients, whose trace is 1",
      .preset = "1e-8", .allows = "[1e-12, 0.5]"},
-    {"operator", HJ_OPTION_OBJECT, offsetof(config, op), "the equation", .preset = "monge_ampere",
-     .allows = "operator"},
-    {"start", HJ_OPTION_OBJECT, offsetof(config, start),
+    {"operator", HJ_OPTION_OBJECT, offsetof(hjb_config, op), "the equation",
+     .preset = "monge_ampere", .allows = "operator"},
+    {"start", HJ_OPTION_OBJECT, offsetof(hjb_config, start),
      "a solution or function (default: the solution on a coarser box, or Poisson's)",
      .allows = "function"},
-    {"tolerance", HJ_OPTION_REAL, offsetof(config, tolerance),
+    {"tolerance", HJ_OPTION_REAL, offsetof(hjb_config, tolerance),
      "stop when a step is below this share of the range of u", .preset = "1e-9",
      .allows = "(0, 1)"},
-    {"max_iterations", HJ_OPTION_INT, offsetof(config, max_iterations),
+    {"max_iterations", HJ_OPTION_INT, offsetof(hjb_config, max_iterations),
      "Newton steps on the mesh itself", .preset = "100", .allows = "[1, inf)"},
-    {"linear", HJ_OPTION_OBJECT, offsetof(config, linear), "the solver for unsymmetric matrices",
-     .preset = "umfpack", .allows = "linear"},
-    {"quiet", HJ_OPTION_BOOL, offsetof(config, quiet),
+    {"linear", HJ_OPTION_OBJECT, offsetof(hjb_config, linear),
+     "the solver for unsymmetric matrices", .preset = "umfpack", .allows = "linear"},
+    {"quiet", HJ_OPTION_BOOL, offsetof(hjb_config, quiet),
      "do not warn if the mesh does not resolve det; stats.unresolved still counts such cells",
      .preset = "false"},
     {0}};
@@ -38,7 +32,7 @@ static const hj_option options[] = {
 enum { FEWEST_CELLS = 8, BYTES_PER_VERTEX = 8000 };
 
 typedef struct {
-    const config *options;
+    const hjb_config *options;
     bool monge_ampere; /* and not the equation of another operator */
     rectangle_data data;
     resolution resolution; /* of the last level so far */
@@ -115,7 +109,7 @@ static hj_status find_step(job *j, const level *l, bool reuse, hj_error *err)
 
 static hj_status iterate(job *j, level *l, bool cold, bool last, hj_error *err)
 {
-    const config *self = j->options;
+    const hjb_config *self = j->options;
     const double tolerance = last ? self->tolerance : 1e-5; /* the others only make a start */
     double size = INFINITY;
     int steps = 0;
@@ -254,14 +248,18 @@ static hj_status accepts(const void *options_given, const hj_problem *problem, c
                          hj_error *err)
 {
     (void)options_given;
-    if (problem->equation != HJ_MONGE_AMPERE)
+    if (!hj_problem_is(problem, "monge_ampere"))
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "it solves hj.monge_ampere only");
     return rectangle_check(mesh, err);
 }
 
+static const hj_extension extensions[] = {{HJ_ADAPT, &hjb_adapt_ops}, {0}};
 static const hj_method_ops ops = {sizeof ops, accepts, solve};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("method", "hjb"),
     .doc = "Monge-Ampere on a rectangle, regularized as an HJB equation, with C1 bicubic elements",
-    .options = options, .config_size = sizeof(config), .ops = &ops};
+    .options = options,
+    .config_size = sizeof(hjb_config),
+    .ops = &ops,
+    .extensions = extensions};

@@ -52,9 +52,25 @@ static hj_status prepare(void *configuration, hj_pool *pool, hj_error *err)
     return HJ_OK;
 }
 
+static hj_status begin(const void *problem, const hj_level *level, hj_plan *plan, hj_error *err)
+{
+    (void)problem;
+    (void)level;
+    (void)err;
+    plan->estimator = "residual";
+    return HJ_OK;
+}
+
+static const hj_adapt_ops adapt_ops = {.size = sizeof adapt_ops, .begin = begin};
+static const hj_extension extensions[] = {{HJ_ADAPT, &adapt_ops}, {0}};
+
 static const hj_problem_ops ops = {
     .size = sizeof ops, .equation = "stationary", .consumed = "sources"};
 
-const hj_plugin hj_plugin_entry = {
-    HJ_PLUGIN("problem", "stationary"), .doc = "H(x, u, Du) = 0", .options = options,
-    .config_size = sizeof(config),      .prepare = prepare,       .ops = &ops};
+const hj_plugin hj_plugin_entry = {HJ_PLUGIN("problem", "stationary"),
+                                   .doc = "H(x, u, Du) = 0",
+                                   .options = options,
+                                   .config_size = sizeof(config),
+                                   .prepare = prepare,
+                                   .ops = &ops,
+                                   .extensions = extensions};
