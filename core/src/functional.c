@@ -1,4 +1,4 @@
-/* Calling functionals and minimizers. */
+/* Calling functionals and minimizers, and summing J = sum of w_i phi_i(r_i). */
 #include "internal.h"
 
 #include <math.h>
@@ -60,6 +60,7 @@ double hj_objective_value(const hj_objective *objective, double *const *residual
     return sum;
 }
 
+/* Put J at v in the statistics. */
 static hj_status record_value(const hj_objective *objective, const double *v, hj_pool *pool,
                               hj_record *stats, hj_error *err)
 {

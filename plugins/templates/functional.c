@@ -1,65 +1,53 @@
-/* J = the integral of |H|, by the midpoint rule, for linear elements on an interval. */
-#include <hjlab.h>
+/* J = the integral of |H|, by the midpoint rule, for linear elements on an interval. The support
+ * library lays out a row per cell, with its weight and scale, and adds the user's terms. The
+ * residuals are computed here, to be changed into yours. */
+#include <hjlab/support/elements.h>
 
 typedef struct {
-    const hj_space *space;
-    const hj_cells *cells;
-    const hj_hamiltonian *h;
-    hj_term term;
-} functional;
+    const hj_value *terms;
+} config;
+
+static const hj_option options[] = {HJ_TERMS_OPTION(config, terms), {0}};
 
 static hj_status eval(void *state, const double *v, double *const *residuals,
                       double *const *jacobians, hj_error *err)
 {
-    const functional *self = state;
-    for (size_t cell = 0; cell < self->term.rows; cell++) {
-        double x[2], u[2], du, dp;
-        for (size_t k = 0; k < 2; k++) {
-            const hj_id node = self->space->nodes[2 * cell + k],
-                        unknown = self->space->unknowns[node];
-            x[k] = self->cells->coordinates[node];
-            u[k] = unknown == HJ_NONE ? self->space->values[node] : v[unknown];
-        }
-        const double middle = (x[0] + x[1]) / 2, mean = (u[0] + u[1]) / 2,
-                     slope = (u[1] - u[0]) / (x[1] - x[0]);
-        const hj_phase at = {{1, .x = {&middle}}, &mean, {&slope}};
+    hj_residual *rows = state;
+    hj_residual_load(rows, v);
+    const double *vertices = rows->info->cells->coordinates;
+    for (size_t cell = 0; cell < rows->term.rows; cell++) {
+        const hj_simplex *segment = &rows->cells[cell];
+        const double x[2] = {vertices[segment->corners[0]], vertices[segment->corners[1]]};
+        double p[2], du, dp;
+        const double u = hj_simplex_linear(segment, 1, rows->values, p);
+        const hj_phase at = {.at = {.count = 1, .x = {segment->centre}}, .u = &u, .p = {p}};
         HJ_TRY(
-            hj_hamiltonian_eval(self->h, &at, &(hj_slope){&residuals[0][cell], &du, {&dp}}, err));
+            hj_hamiltonian_eval(rows->h, &at, &(hj_slope){&residuals[0][cell], &du, {&dp}}, err));
         for (size_t k = 0; k < 2 && jacobians; k++)
             jacobians[0][2 * cell + k] = du / 2 + (k ? dp : -dp) / (x[1] - x[0]);
     }
     return HJ_OK;
 }
 
-static hj_status set_up(const void *config, const hj_space *space, const hj_hamiltonian *h,
+static hj_status set_up(const void *given, const hj_space *space, const hj_hamiltonian *h,
                         hj_objective *out, hj_error *err)
 {
-    (void)config;
-    const hj_cells *cells = hj_mesh_describe(space->mesh)->cells;
-    if (cells->dim != 1 || space->degree != 1)
+    if (hj_mesh_describe(space->mesh)->dim != 1 || space->degree != 1)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
                        "this functional needs linear elements on an interval");
-    const size_t rows = cells->cell_count;
-    functional *self = hj_pool_take(out->pool, 1, sizeof *self);
-    hj_id *columns = hj_pool_take(out->pool, 2 * rows, sizeof *columns);
-    double *weights = hj_pool_take(out->pool, rows, sizeof *weights),
-           *scales = hj_pool_take(out->pool, rows, sizeof *scales);
-    if (out->pool->failed) return hj_no_memory(err);
-    for (size_t cell = 0; cell < rows; cell++) {
-        const hj_id *nodes = space->nodes + 2 * cell;
-        columns[2 * cell] = space->unknowns[nodes[0]],
-                    columns[2 * cell + 1] = space->unknowns[nodes[1]];
-        weights[cell] = cells->coordinates[nodes[1]] - cells->coordinates[nodes[0]];
-        scales[cell] = 1;
-    }
-    *self = (functional){
-        space, cells, h, {"residual", HJ_PENALTY_ABS, 1, rows, 2, columns, weights, scales}};
-    out->unknowns = space->unknown_count, out->term_count = 1, out->terms = &self->term;
-    out->state = self, out->eval = eval;
-    return HJ_OK;
+    hj_residual *rows = hj_pool_take(out->pool, 1, sizeof *rows);
+    if (!rows) return hj_no_memory(err);
+    HJ_TRY(hj_residual_open(rows, space, h, HJ_PENALTY_ABS, out->pool, err));
+    out->unknowns = space->unknown_count;
+    out->term_count = 1;
+    out->terms = &rows->term;
+    out->state = rows;
+    out->eval = eval;
+    return hj_terms_add(out, rows, ((const config *)given)->terms, err);
 }
 
-static const hj_functional_ops ops = {.size = sizeof ops, .open = set_up};
+static const hj_functional_ops ops = {sizeof ops, set_up, hj_terms_close};
 
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("functional", "example"),
-                                   .doc = "the L1 norm of H on an interval", .ops = &ops};
+                                   .doc = "the L1 norm of H on an interval", .options = options,
+                                   .config_size = sizeof(config), .ops = &ops};

@@ -1,7 +1,9 @@
-/* Compass search: move one unknown at a time, and halve the step when no move helps. */
-#include <hjlab.h>
+/* Compass search: move one unknown at a time, and halve the step when no move helps. For a
+ * Newton-like method, hj_descend in the same header needs only the curvature of each row. */
+#include <hjlab/support/descent.h>
 
-#include <math.h>
+enum { HALVINGS = 20, MOST_SWEEPS = 1000 };
+static const double LEAST_GAIN = 1e-6; /* of J: a sweep that gains less has not helped */
 
 typedef struct {
     double step;
@@ -16,8 +18,9 @@ static hj_status search(double step, const hj_objective *J, double *v, double *c
 {
     HJ_TRY(J->eval(J->state, v, residuals, NULL, err));
     double best = hj_objective_value(J, residuals);
-    int sweeps = 0, halvings = 0;
-    for (; halvings < 20 && sweeps < 1000; sweeps++) {
+    int sweeps = 0;
+    int halvings = 0;
+    for (; halvings < HALVINGS && sweeps < MOST_SWEEPS; sweeps++) {
         hj_record_put(stats, "history", HJ_ENTRY_SERIES, best);
         const double before = best;
         for (size_t k = 0; k < 2 * J->unknowns; k++) {
@@ -29,10 +32,10 @@ static hj_status search(double step, const hj_objective *J, double *v, double *c
             if (value < best) best = value;
             else v[k / 2] = kept;
         }
-        halvings += best > before * (1 - 1e-6);
+        halvings += best > before * (1 - LEAST_GAIN);
     }
     hj_record_put(stats, "history", HJ_ENTRY_SERIES, best);
-    hj_record_put(stats, "converged", HJ_ENTRY_FLAG, halvings == 20);
+    hj_record_put(stats, "converged", HJ_ENTRY_FLAG, halvings == HALVINGS);
     hj_record_put(stats, "iterations", HJ_ENTRY_COUNT, sweeps);
     return HJ_OK;
 }
@@ -40,13 +43,11 @@ static hj_status search(double step, const hj_objective *J, double *v, double *c
 static hj_status minimize(const void *given, const hj_objective *J, double *v, hj_record *stats,
                           hj_error *err)
 {
+    const config *self = given;
     hj_pool pool = {0};
-    double **residuals = hj_pool_take(&pool, J->term_count, sizeof *residuals);
-    for (size_t t = 0; residuals && t < J->term_count; t++)
-        residuals[t] = hj_pool_take(&pool, J->terms[t].rows, sizeof(double));
+    double **residuals = hj_residuals_take(J, &pool);
     const hj_status status =
-        pool.failed ? hj_no_memory(err)
-                    : search(((const config *)given)->step, J, v, residuals, stats, err);
+        residuals ? search(self->step, J, v, residuals, stats, err) : hj_no_memory(err);
     hj_pool_release(&pool);
     return status;
 }

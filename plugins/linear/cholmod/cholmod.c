@@ -1,4 +1,4 @@
-/* Sparse Cholesky factorization by CHOLMOD. */
+/* Sparse Cholesky factorization by CHOLMOD: P A P^T = L L^T, with P chosen to reduce fill. */
 #include "linear/suitesparse.h"
 
 #include <hjlab.h>
@@ -36,6 +36,33 @@ static void destroy(void *state)
     free(self);
 }
 
+static void configure(cholmod_common *common, const factor_config *options)
+{
+    cholmod_l_start(common);
+    common->print = 0;
+    common->supernodal = CHOLMOD_AUTO;
+    common->final_asis = false;
+    common->final_ll = true; /* the default, L D L^T, accepts indefinite matrices */
+    /* Each supernode costs several calls of OpenMP and BLAS, so small ones are merged more freely
+     * than by default. `nrelax` has sizes, and `zrelax` the shares of zeros allowed up to them. */
+    common->nrelax[0] = 16;
+    common->nrelax[1] = 48;
+    common->nrelax[2] = 96;
+    common->zrelax[0] = 0.6;
+    common->zrelax[1] = 0.2;
+    common->nmethods = 1;
+    common->method[0].ordering = options->ordering == ORDER_BY_AMD ? CHOLMOD_AMD : CHOLMOD_METIS;
+}
+
+/* After the analysis. A simplicial factor stores an index beside each value, and CHOLMOD makes a
+ * permuted copy of the matrix, with indices too. */
+static double bytes_to_factor(const solver *self)
+{
+    const cholmod_factor *l = self->factor;
+    const double words = l->is_super ? (double)(l->xsize + l->maxcsize) : 2 * self->common.lnz;
+    return sizeof(double) * (words + 2 * (double)self->matrix.nzmax) + BLAS_BUFFER_BYTES;
+}
+
 static hj_status analyse(const void *options_given, const hj_pattern *pattern, void **state,
                          hj_error *err)
 {
@@ -44,19 +71,7 @@ static hj_status analyse(const void *options_given, const hj_pattern *pattern, v
     HJ_TRY(require_for_ordering(pattern, err));
     solver *self = calloc(1, sizeof *self);
     if (!self) return hj_no_memory(err);
-    cholmod_l_start(&self->common);
-    self->common.print = 0;
-    self->common.supernodal = CHOLMOD_AUTO;
-    self->common.final_asis = false;
-    self->common.final_ll = true; /* the default, L D L^T, accepts indefinite matrices */
-    /* Each supernode costs several calls of OpenMP and BLAS, so small ones are merged more freely.
-     */
-    self->common.nrelax[0] = 16, self->common.nrelax[1] = 48, self->common.nrelax[2] = 96;
-    self->common.zrelax[0] = 0.6, self->common.zrelax[1] = 0.2;
-    self->common.nmethods = 1;
-    self->common.method[0].ordering =
-        ((const factor_config *)options_given)->ordering == ORDER_BY_AMD ? CHOLMOD_AMD
-                                                                         : CHOLMOD_METIS;
+    configure(&self->common, options_given);
     self->matrix = (cholmod_sparse){.nrow = pattern->order,
                                     .ncol = pattern->order,
                                     .nzmax = pattern->starts[pattern->order],
@@ -69,14 +84,9 @@ static hj_status analyse(const void *options_given, const hj_pattern *pattern, v
                                     .sorted = true,
                                     .packed = true};
     self->factor = cholmod_l_analyze(&self->matrix, &self->common);
-    hj_status status = self->factor ? HJ_OK : hj_no_memory(err);
-    if (status == HJ_OK) {
-        const cholmod_factor *l = self->factor;
-        const double entries =
-            l->is_super ? (double)(l->xsize + l->maxcsize) : 2 * self->common.lnz;
-        const double bytes = 8 * entries + 16 * (double)self->matrix.nzmax + BLAS_BUFFER_BYTES;
-        status = hj_memory_require(bytes, "the Cholesky factor", err);
-    }
+    const hj_status status =
+        self->factor ? hj_memory_require(bytes_to_factor(self), "the Cholesky factor", err)
+                     : hj_no_memory(err);
     if (status == HJ_OK) *state = self;
     else destroy(self);
     return status;
@@ -113,7 +123,8 @@ static hj_status solve(void *state, double *x, hj_error *err)
     return HJ_OK;
 }
 
-static const hj_linear_ops ops = {sizeof ops, analyse, factor, solve, destroy};
+static const hj_linear_ops ops = {
+    .size = sizeof ops, .analyse = analyse, .factor = factor, .solve = solve, .destroy = destroy};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("linear", "cholmod"), .doc = "sparse Cholesky factorization by CHOLMOD",

@@ -1,5 +1,5 @@
-/* Sparse LU factorization by UMFPACK, for matrices with a symmetric pattern and a strong diagonal.
- */
+/* Sparse LU factorization by UMFPACK: P A Q = L U. It is set up for matrices with a symmetric
+ * pattern and a strong diagonal. */
 #include "linear/suitesparse.h"
 
 #include <hjlab.h>
@@ -9,6 +9,9 @@
 #include <umfpack.h>
 
 _Static_assert(sizeof(size_t) == sizeof(SuiteSparse_long), "patterns are passed without a copy");
+
+/* Per entry of L and U: the value, and as much again for indices and work space. */
+enum { BYTES_PER_ENTRY = 16 };
 
 typedef struct {
     const SuiteSparse_long *starts, *rows;
@@ -44,7 +47,7 @@ static hj_status analyse(const void *options_given, const hj_pattern *pattern, v
     HJ_TRY(require_for_ordering(pattern, err));
     solver *self = calloc(1, sizeof *self + pattern->order * sizeof(double));
     if (!self) return hj_no_memory(err);
-    self->starts = (const SuiteSparse_long *)pattern->starts,
+    self->starts = (const SuiteSparse_long *)pattern->starts;
     self->rows = (const SuiteSparse_long *)pattern->rows;
     self->order = pattern->order;
     umfpack_dl_defaults(self->control);
@@ -59,8 +62,9 @@ static hj_status analyse(const void *options_given, const hj_pattern *pattern, v
                                                    &self->symbolic, self->control, info),
                                err);
     if (status == HJ_OK)
-        status = hj_memory_require(16 * info[UMFPACK_SYMMETRIC_LUNZ] + BLAS_BUFFER_BYTES,
-                                   "the LU factorization", err);
+        status =
+            hj_memory_require(BYTES_PER_ENTRY * info[UMFPACK_SYMMETRIC_LUNZ] + BLAS_BUFFER_BYTES,
+                              "the LU factorization", err);
     if (status == HJ_OK) *state = self;
     else destroy(self);
     return status;
@@ -86,7 +90,8 @@ static hj_status solve(void *state, double *x, hj_error *err)
                    err);
 }
 
-static const hj_linear_ops ops = {sizeof ops, analyse, factor, solve, destroy};
+static const hj_linear_ops ops = {
+    .size = sizeof ops, .analyse = analyse, .factor = factor, .solve = solve, .destroy = destroy};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("linear", "umfpack"), .doc = "sparse LU factorization by UMFPACK",

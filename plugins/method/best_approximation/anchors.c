@@ -1,6 +1,7 @@
+/* Finding the anchors from the velocity q = dH/dp of the guide: round each vertex that nothing
+ * flows to, and along each wall that q does not clearly leave through. */
 #include "anchors.h"
 #include "elements/batch.h"
-
 #include "elements/neighbours.h"
 
 #include <math.h>
@@ -13,11 +14,11 @@ static hj_status find_velocities(const stationary *s, const double *guide, doubl
                                  hj_error *err)
 {
     for (size_t first = 0; first < s->info->cell_count; first += HJ_CHUNK) {
-        const size_t left = s->info->cell_count - first, count = left < HJ_CHUNK ? left : HJ_CHUNK;
+        const size_t count = batch_count_from(first, s->info->cell_count);
         batch b;
         HJ_TRY(batch_at_centres(&b, s->h, s->info->cells, guide, first, count, err));
         for (size_t i = 0; i < count; i++)
-            q[first + i][0] = b.dp[0][i], q[first + i][1] = b.dp[1][i];
+            for (int d = 0; d < 2; d++) q[first + i][d] = b.dp[d][i];
     }
     return HJ_OK;
 }
@@ -26,7 +27,7 @@ static hj_status find_velocities(const stationary *s, const double *guide, doubl
 static void find_fed(const stationary *s, double (*q)[2], bool *fed)
 {
     for (size_t cell = 0; cell < s->info->cell_count; cell++) {
-        const simplex at = simplex_at(s->info->cells, cell);
+        const hj_simplex at = hj_simplex_at(s->info->cells, cell);
         for (int k = 0; k < 3; k++)
             fed[at.corners[k]] |=
                 !s->fixed[at.corners[k]] &&
@@ -37,17 +38,18 @@ static void find_fed(const stationary *s, double (*q)[2], bool *fed)
             fed[s->info->faces[f].vertices[0]] = fed[s->info->faces[f].vertices[1]] = true;
 }
 
-/* The rings of vertices round each one that is not fed. More rings hold the solution more firmly;
- * their radius still shrinks with the mesh. */
+/* The rings of vertices round each one that is not fed. For N vertices there are N^(1/4) / 2. So
+ * a finer mesh is held by more rings, and yet their radius shrinks like h^(1/2). */
 static void anchor_origins(const stationary *s, const bool *fed, const neighbours *around,
                            hj_id *queue, bool *anchored)
 {
-    size_t next = 0, count = 0;
+    size_t count = 0;
     for (hj_id v = 0; v < s->info->vertex_count; v++) {
         anchored[v] = !fed[v];
         if (anchored[v]) queue[count++] = v;
     }
     const int rings = (int)ceil(pow((double)s->info->vertex_count, 0.25) / 2);
+    size_t next = 0;
     for (int ring = 0; ring < rings; ring++)
         for (const size_t end = count; next < end; next++)
             for (size_t k = around->first[queue[next]]; k < around->first[queue[next] + 1]; k++) {
@@ -64,7 +66,7 @@ static void anchor_walls(const stationary *s, double (*q)[2], bool *anchored)
         if (face->cells[1] != HJ_NONE || s->given[f]) continue;
         const double *flow = q[face->cells[0]];
         double normal[2];
-        face_normal(s->info->cells, face, normal);
+        hj_face_normal(s->info->cells, face, normal);
         if (flow[0] * normal[0] + flow[1] * normal[1] <= LEAVING * hypot(flow[0], flow[1]))
             anchored[face->vertices[0]] = anchored[face->vertices[1]] = true;
     }
@@ -73,7 +75,7 @@ static void anchor_walls(const stationary *s, double (*q)[2], bool *anchored)
 /* A node on an edge or in a cell is anchored if the vertices round it are. */
 static void anchor_nodes(const stationary *s, bool *anchored)
 {
-    const element *e = &s->space.element;
+    const hj_element *e = &s->space.element;
     for (size_t i = 0; i < s->info->cell_count * e->width && e->degree > 1; i++) {
         const hj_id *corners = s->info->cells->corners + 3 * (i / e->width);
         bool all = true;

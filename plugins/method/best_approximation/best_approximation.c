@@ -9,6 +9,7 @@
 #include "defaults.h"
 #include "elements/batch.h"
 #include "medium/hamiltonian.h"
+#include "run.h"
 
 #include <math.h>
 #include <string.h>
@@ -16,12 +17,6 @@
 #define DEFAULT_FUNCTIONAL "l1"
 #define DEFAULT_MINIMIZER "primal_dual"
 #define DEFAULT_GUIDE "sweeping"
-
-typedef struct {
-    int degree, levels;
-    bool guided, fallback;
-    hj_object *functional, *minimizer, *guide, *start;
-} config;
 
 static const hj_option options[] = {
     {"degree", HJ_OPTION_INT, offsetof(config, degree), "of the elements", .preset = "1",
@@ -54,142 +49,6 @@ static const hj_option options[] = {
      .preset = "1", .allows = "[1, 30]"},
     {0}};
 
-typedef struct {
-    const config *options;
-    const hj_problem *problem;
-    stationary s;
-    bool *unfixed; /* per node: it has no data */
-    double *guide; /* per node; NULL if the guide found no solution */
-    bool guide_converged;
-    hj_record *stats;
-} run;
-
-static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
-                       hj_field **out, hj_record *stats, hj_error *err);
-
-/* Takes over the field. */
-static hj_status sample_field(const run *r, hj_field *u, double *values, hj_error *err)
-{
-    const hj_field_info *info = hj_field_describe(u);
-    hj_status status = HJ_OK;
-    if (info->mesh == r->s.mesh && info->continuous &&
-        info->node_count == r->s.info->vertex_count && r->options->degree == 1) {
-        double x[HJ_MAX_DIM];
-        for (size_t v = 0; v < info->node_count && status == HJ_OK; v++) {
-            if (r->unfixed[v]) values[v] = hj_field_node(u, v, x);
-            if (isinf(values[v]))
-                status = hj_fail(err, HJ_ERR_NUMERIC, "%s is unreachable from the data",
-                                 hj_point_label(r->s.info->dim, x).text);
-        }
-    } else {
-        hj_object *function;
-        status = hj_field_function(u, &function, err);
-        if (status == HJ_OK)
-            status = sample_at_nodes(&r->s, function, "start", r->unfixed, values, err);
-        hj_object_release(function);
-    }
-    hj_field_release(u);
-    return status;
-}
-
-/* The values, at the nodes without data, of a method's solution; or, if `method` is NULL, of this
- * method's with other options on another mesh. */
-static hj_status sample_solution(run *r, const hj_object *method, const config *other,
-                                 hj_mesh *mesh, double *values, hj_error *err)
-{
-    hj_record *figures;
-    HJ_TRY(hj_record_create(&figures, err));
-    hj_field *u;
-    const hj_status status = method ? hj_solve(r->problem, mesh, method, &u, figures, err)
-                                    : solve(other, r->problem, mesh, &u, figures, err);
-    if (values == r->guide) r->guide_converged = hj_record_get(figures, "converged") == 1;
-    hj_record_release(figures);
-    HJ_TRY(status);
-    return sample_field(r, u, values, err);
-}
-
-static hj_status coarser_mesh(const hj_mesh *mesh, hj_mesh **out, hj_error *err)
-{
-    const hj_mesh_info *info = hj_mesh_describe(mesh);
-    *out = hj_mesh_retain(info->coarser);
-    if (*out) return HJ_OK;
-    if (!info->grid || info->grid->nodes[0])
-        return hj_fail(err, HJ_ERR_ARG,
-                       "levels: there is no coarser mesh; mesh coarsely, and call mesh:refine() "
-                       "once per further level");
-    hj_grid grid = *info->grid;
-    for (int d = 0; d < grid.dim; d++) grid.cells[d] -= grid.cells[d] / 2;
-    return hj_mesh_from_grid(&grid, out, err);
-}
-
-static hj_status sample_start(run *r, const hj_mesh *mesh, hj_error *err)
-{
-    config simpler = *r->options;
-    simpler.fallback = false;
-    double *values = r->s.values;
-    if (simpler.levels > 1) {
-        hj_mesh *coarser;
-        HJ_TRY(coarser_mesh(mesh, &coarser, err));
-        simpler.levels--;
-        const hj_status status = sample_solution(r, NULL, &simpler, coarser, values, err);
-        hj_mesh_release(coarser);
-        return status;
-    }
-    if (simpler.start && !hj_object_is(simpler.start, "method"))
-        return sample_at_nodes(&r->s, simpler.start, "start", r->unfixed, values, err);
-    if (!simpler.start && simpler.degree == 1) return HJ_OK;
-    simpler.degree = 1;
-    return sample_solution(r, simpler.start, &simpler, r->s.mesh, values, err);
-}
-
-static bool needs_start(const config *self)
-{
-    return !hj_extension_find(hj_object_plugin(self->minimizer)->extensions, HJ_SELF_STARTING);
-}
-
-static hj_status find_guide(run *r, double level, hj_error *err)
-{
-    stationary *s = &r->s;
-    const size_t count = s->space.node_count;
-    r->unfixed = hj_pool_take(&s->pool, count, sizeof *r->unfixed);
-    r->guide = hj_pool_copy(&s->pool, s->values, count, sizeof *r->guide);
-    if (s->pool.failed) return hj_no_memory(err);
-    for (size_t node = 0; node < count; node++) r->unfixed[node] = !s->fixed[node];
-    if (!r->options->guided) r->guide = NULL;
-    const hj_status status =
-        r->guide ? sample_solution(r, r->options->guide, NULL, s->mesh, r->guide, err) : HJ_OK;
-    if (status == HJ_ERR_NUMERIC && (r->options->start || !needs_start(r->options))) {
-        hj_warn("this may be no viscosity solution, since %s finds none: %s",
-                hj_object_label(r->options->guide), err->message);
-        r->guide = NULL;
-    } else {
-        HJ_TRY(status);
-    }
-    for (size_t node = 0; node < count; node++)
-        if (r->unfixed[node]) s->values[node] = r->guide ? r->guide[node] : level;
-    return HJ_OK;
-}
-
-/* At v = 0 for |Du| = 1, no residual responds to any unknown, and a minimizer would stop at once.
- */
-static hj_status check_start(const stationary *s, hj_error *err)
-{
-    bool misfits = false;
-    for (size_t first = 0; first < s->info->cell_count; first += HJ_CHUNK) {
-        const size_t left = s->info->cell_count - first, count = left < HJ_CHUNK ? left : HJ_CHUNK;
-        batch b;
-        HJ_TRY(batch_at_centres(&b, s->h, s->info->cells, s->values, first, count, err));
-        for (size_t i = 0; i < count; i++) {
-            if (b.du[i] != 0 || b.dp[0][i] != 0 || b.dp[1][i] != 0) return HJ_OK;
-            misfits |= b.value[i] != 0;
-        }
-    }
-    if (!misfits || s->unknowns == 0) return HJ_OK;
-    return hj_fail(err, HJ_ERR_ARG,
-                   "the start is a stationary point of the functional, since dH/du and dH/dp "
-                   "vanish everywhere on it; leave 'start' out, or give one with a slope");
-}
-
 /* The faces along which u may have any kink: those with data, and those where H jumps. */
 static hj_status find_free_faces(stationary *s, const survey *scales, bool **faces, hj_error *err)
 {
@@ -207,11 +66,12 @@ static hj_status minimize(run *r, const survey *scales, hj_error *err)
 {
     stationary *s = &r->s;
     const size_t count = s->space.node_count;
-    hj_id *unknowns = hj_pool_take(&s->pool, count, sizeof *unknowns), unknown_count = 0;
+    hj_id *unknowns = hj_pool_take(&s->pool, count, sizeof *unknowns);
     bool *anchored = hj_pool_take(&s->pool, count, sizeof *anchored);
     double *v = hj_pool_take(&s->pool, s->unknowns, sizeof *v);
     if (s->pool.failed) return hj_no_memory(err);
     if (r->guide) HJ_TRY(find_anchors(s, r->guide, anchored, err));
+    hj_id unknown_count = 0;
     for (size_t node = 0; node < count; node++) {
         if (r->guide && anchored[node]) s->values[node] = r->guide[node];
         unknowns[node] = s->fixed[node] || anchored[node] ? HJ_NONE : unknown_count++;
@@ -264,16 +124,18 @@ static hj_status compare_with_guide(run *r, const survey *scales, hj_error *err)
     return HJ_OK;
 }
 
+/* A solution leaves a mean |H| of order h. One above the order h^(1/2) points to there being none.
+ */
 static hj_status report_unguided(const stationary *s, const survey *scales, hj_error *err)
 {
     double mean = 0;
     for (size_t first = 0; first < s->info->cell_count; first += HJ_CHUNK) {
-        const size_t left = s->info->cell_count - first, count = left < HJ_CHUNK ? left : HJ_CHUNK;
+        const size_t count = batch_count_from(first, s->info->cell_count);
         batch b;
         HJ_TRY(batch_at_centres(&b, s->h, s->info->cells, s->values, first, count, err));
         for (size_t i = 0; i < count; i++)
-            mean +=
-                fabs(b.value[i]) * simplex_at(s->info->cells, first + i).measure / s->info->measure;
+            mean += fabs(b.value[i]) * hj_simplex_at(s->info->cells, first + i).measure /
+                    s->info->measure;
     }
     if (mean > scales->size * sqrt(s->info->h / s->info->extent))
         hj_warn("|H| is still %.2g on average, so the problem may have no solution; leave out "
@@ -292,28 +154,29 @@ static hj_status run_all(run *r, hj_mesh *mesh, hj_field **out, hj_error *err)
         stationary_open(&r->s, r->problem, mesh, r->options->degree, SOURCES_MOVED_QUIETLY, err));
     HJ_TRY(survey_problem(&r->s, &scales, err));
     HJ_TRY(find_guide(r, scales.level, err));
-    if (needs_start(r->options)) HJ_TRY(sample_start(r, mesh, err));
-    if (needs_start(r->options) && r->options->start) HJ_TRY(check_start(&r->s, err));
+    HJ_TRY(find_start(r, mesh, err));
     HJ_TRY(minimize(r, &scales, err));
     HJ_TRY(survey_solution(&r->s, &scales, err));
     if (r->guide) HJ_TRY(compare_with_guide(r, &scales, err));
-    if (!r->options->guided) HJ_TRY(report_unguided(&r->s, &scales, err));
-    if (!r->options->guided) HJ_TRY(check_resolution(&r->s, &scales, err));
-    return lagrange_field_create(r->s.mesh, &r->s.space, r->s.values, out, err);
+    if (!r->options->guided) {
+        HJ_TRY(report_unguided(&r->s, &scales, err));
+        HJ_TRY(check_resolution(&r->s, &scales, err));
+    }
+    return hj_lagrange_field(r->s.mesh, &r->s.space, r->s.values, out, err);
 }
 
-/* Fitted to measured peaks. The part that grows with log n is the Cholesky factor; the part that
- * grows with the degree, the rows and their places in the matrix. */
+/* Fitted to measured peaks. What grows with log n is the Cholesky factor. What grows with the
+ * degree is the rows and their places in the matrix. */
 static double bytes_needed(const hj_mesh_info *info, double degree)
 {
     const double n = (double)info->vertex_count * pow(degree, info->dim);
     return n * (info->dim == 1 ? 600 * degree : 1400 * pow(degree, 2.3) + 100 * log2(n));
 }
 
-static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
-                       hj_field **out, hj_record *stats, hj_error *err)
+hj_status solve_best(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
+                     hj_field **out, hj_record *stats, hj_error *err)
 {
-    run r = {options_given, problem, .stats = stats};
+    run r = {.options = options_given, .problem = problem, .stats = stats};
     HJ_TRY(hj_memory_require(bytes_needed(hj_mesh_describe(mesh), r.options->degree),
                              "best_approximation on this mesh", err));
     const hj_status status = run_all(&r, mesh, out, err);
@@ -330,7 +193,7 @@ static hj_status prepare(void *options_given, hj_pool *pool, hj_error *err)
                    hj_object_label(self->minimizer));
 }
 
-static const hj_method_ops ops = {sizeof ops, stationary_accepts, solve};
+static const hj_method_ops ops = {sizeof ops, stationary_accepts, solve_best};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("method", "best_approximation"),

@@ -1,3 +1,5 @@
+/* Which of the minimizer and its guide is nearer to u. With g_h the guide and g_h/2 the guide on
+ * the finer mesh, both are measured against Richardson's reference, 2 g_h/2 - g_h. */
 #include "comparison.h"
 #include "elements/neighbours.h"
 #include "medium/hamiltonian.h"
@@ -70,11 +72,11 @@ static hj_status make_fields(const rivals *r, trial *t, hj_error *err)
         double x[HJ_MAX_DIM];
         gains[v] = hj_field_node(t->finer, v, x) - r->guide[v];
     }
-    lagrange linear;
-    HJ_TRY(lagrange_number(s->mesh, 1, &t->pool, &linear, err));
-    HJ_TRY(lagrange_field_create(s->mesh, &s->space, s->values, &t->fields[MINIMIZER], err));
-    HJ_TRY(lagrange_field_create(s->mesh, &linear, r->guide, &t->fields[GUIDE], err));
-    return lagrange_field_create(s->mesh, &linear, gains, &t->fields[GAIN], err);
+    hj_lagrange linear;
+    HJ_TRY(hj_lagrange_number(s->mesh, 1, &t->pool, &linear, err));
+    HJ_TRY(hj_lagrange_field(s->mesh, &s->space, s->values, &t->fields[MINIMIZER], err));
+    HJ_TRY(hj_lagrange_field(s->mesh, &linear, r->guide, &t->fields[GUIDE], err));
+    return hj_lagrange_field(s->mesh, &linear, gains, &t->fields[GAIN], err);
 }
 
 typedef struct {
@@ -90,7 +92,7 @@ static hj_status measure(trial *t, distance distances[2], hj_error *err)
     double *weights = hj_pool_take(&t->pool, fine->vertex_count, sizeof *weights);
     if (!weights) return hj_no_memory(err);
     for (size_t cell = 0; cell < fine->cell_count; cell++) {
-        const simplex at = simplex_at(fine->cells, cell);
+        const hj_simplex at = hj_simplex_at(fine->cells, cell);
         for (int k = 0; k <= fine->dim; k++) weights[at.corners[k]] += at.measure;
     }
     for (size_t v = 0; v < fine->vertex_count; v++) {
@@ -160,22 +162,26 @@ hj_status judge_on_finer_mesh(const rivals *r, verdict *out, hj_error *err)
     return status;
 }
 
-/* Two approximations of the viscosity solution differ, on average, by about h times a slope. */
+/* Two approximations of the viscosity solution differ, on average, by about h times a slope. The
+ * power 3/4 of h leaves room for a slower convergence. */
 void warn_if_far_from_guide(const rivals *r)
 {
     const hj_mesh_info *info = r->s->info;
-    double difference = 0, slope = 0, size = 0;
+    double difference = 0;
+    double slope = 0;
+    double size = 0;
     for (size_t cell = 0; cell < info->cell_count; cell++) {
-        const simplex at = simplex_at(info->cells, cell);
+        const hj_simplex at = hj_simplex_at(info->cells, cell);
         const double share = at.measure / info->measure;
         double p[2], ignored[2];
-        const double theirs = linear_in_simplex(&at, info->dim, r->guide, p);
+        const double theirs = hj_simplex_linear(&at, info->dim, r->guide, p);
         difference +=
-            share * fabs(linear_in_simplex(&at, info->dim, r->s->values, ignored) - theirs);
+            share * fabs(hj_simplex_linear(&at, info->dim, r->s->values, ignored) - theirs);
         slope += share * sqrt(p[0] * p[0] + p[1] * p[1]);
         size += share * fabs(theirs);
     }
-    if (difference > slope * info->extent * pow(info->h / info->extent, 0.75) / 2 + 1e-9 * size)
+    const double allowed = slope * info->extent * pow(info->h / info->extent, 0.75) / 2;
+    if (difference > allowed + ROUND_OFF * size)
         hj_warn("the minimizer differs from the solution of %s by %.2g on average, so it may be "
                 "far from the viscosity solution; refine the mesh, or change the functional or the "
                 "start",

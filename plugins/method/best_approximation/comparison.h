@@ -18,10 +18,11 @@ typedef struct {
 typedef enum { UNDECIDED, GUIDE_WINS, MINIMIZER_WINS } verdict;
 
 /** The guide wins unless the minimizer is the nearer to the reference, in the mean and at worst. It
- *  also wins if the minimizer alone has a minimum away from the data, or the speed jumps in a cell.
- */
+ *  also wins if the minimizer alone has a minimum away from the data, or the speed jumps within a
+ *  cell. */
 hj_status judge_on_finer_mesh(const rivals *r, verdict *out, hj_error *err);
 
+/** Warn if the two differ by much more than discretization errors would. */
 void warn_if_far_from_guide(const rivals *r);
 
 #endif

@@ -1,10 +1,17 @@
+/* Comparing the settings of an object with those of one made without any. */
 #include "defaults.h"
 
 #include <string.h>
 
+static bool is_unset(const hj_value *setting)
+{
+    return !setting || (setting->type == HJ_VALUE_TABLE && setting->count == 0);
+}
+
 static bool same_setting(const hj_value *a, const hj_value *b)
 {
-    if (!a || !b || a->type != b->type) return !a && !b;
+    if (is_unset(a) || is_unset(b)) return is_unset(a) && is_unset(b);
+    if (a->type != b->type) return false;
     if (a->type == HJ_VALUE_BOOL) return a->flag == b->flag;
     if (a->type == HJ_VALUE_NUMBER) return a->number == b->number;
     if (a->type == HJ_VALUE_STRING) return strcmp(a->string, b->string) == 0;

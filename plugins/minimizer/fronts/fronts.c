@@ -1,14 +1,15 @@
+/* The minimizer `fronts`: its options, and the choice of an algorithm for each stretch of cells
+ * between two nodes with data. */
 #include "fronts.h"
 
-#include <math.h>
+/* Of the J of a v that is wholly wrong: an entropy below this is round-off. */
+static const double NEGLIGIBLE_ENTROPY = 1e-9;
 
 static const hj_option options[] = {
     {"variant", HJ_OPTION_CHOICE, offsetof(fronts_config, variant),
      "linear is Algorithm 1; lowest always advances the lower front, by the larger root; printed "
-     "is "
-     "Algorithm 2 as printed, which can break down. auto takes linear for a linear H, printed for "
-     "the "
-     "variation entropy, and else lowest",
+     "is Algorithm 2 as printed, which can break down. auto takes linear for a linear H, printed "
+     "for the variation entropy, and else lowest",
      .preset = "auto", .allows = "auto linear lowest printed"},
     {"order", HJ_OPTION_CHOICE, offsetof(fronts_config, order),
      "for the printed variant: advance the fronts in turn, or the left one as far as it goes",
@@ -22,7 +23,8 @@ static hj_status choose_variant(stretch *s, hj_pool *pool, int *variant, double 
                                 hj_error *err)
 {
     *variant = s->config->variant;
-    if (*variant <= LINEAR) HJ_TRY(find_coefficients(s->chain, s->state, pool, c, err));
+    if (*variant == AUTOMATIC || *variant == LINEAR)
+        HJ_TRY(find_coefficients(s->chain, s->state, pool, c, err));
     if (*variant == LINEAR && !*c)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
                        "fronts: the variant 'linear' needs an H that is linear in u and p");
@@ -48,9 +50,11 @@ static hj_status run(stretch *s, hj_pool *pool, hj_error *err)
     int variant;
     double(*coefficients)[3] = NULL;
     HJ_TRY(choose_variant(s, pool, &variant, &coefficients, err));
-    for (size_t left = 0, right = 1; left < chain->cells; left = right++) {
+    for (size_t left = 0; left < chain->cells; left = s->ends[1]) {
+        size_t right = left + 1;
         while (right < chain->cells && chain->unknowns[right] != HJ_NONE) right++;
-        s->ends[0] = left, s->ends[1] = right;
+        s->ends[0] = left;
+        s->ends[1] = right;
         for (int side = 0; side < 2; side++)
             s->given[side] = chain->unknowns[s->ends[side]] == HJ_NONE;
         if (!s->given[0] && !s->given[1])
@@ -60,7 +64,7 @@ static hj_status run(stretch *s, hj_pool *pool, hj_error *err)
         else HJ_TRY(solve_nonlinear(s, variant, err));
     }
     if (variant == LINEAR &&
-        entropy_of(s) > 1e-9 * chain->size * chain->lengths[0] * (double)chain->cells)
+        entropy_of(s) > NEGLIGIBLE_ENTROPY * chain->size * chain->lengths[0] * (double)chain->cells)
         hj_note("fronts: for a linear H only the residual is minimized; entropy = \"none\" leaves "
                 "the rest out of J");
     return HJ_OK;
@@ -69,8 +73,10 @@ static hj_status run(stretch *s, hj_pool *pool, hj_error *err)
 static hj_status minimize(const void *config, const hj_objective *objective, double *v,
                           hj_record *stats, hj_error *err)
 {
-    stretch s = {config, hj_extension_find(objective->extensions, CHAIN_EXTENSION),
-                 objective->state, .converged = true};
+    stretch s = {.config = config,
+                 .chain = hj_extension_find(objective->extensions, CHAIN_EXTENSION),
+                 .state = objective->state,
+                 .converged = true};
     if (!s.chain)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
                        "fronts needs the l1 functional and linear elements on an interval, and "

@@ -26,7 +26,8 @@ typedef struct {
     bool converged;
 } stretch;
 
-/** Per cell, if every residual is c[0] + c[1] left + c[2] right; otherwise *out is NULL. */
+/** Find c for each cell, such that its residual is c[0] + c[1] left + c[2] right in the values at
+ *  its ends. If some residual is not of that form, *out is NULL. */
 hj_status find_coefficients(const chain_ops *chain, void *state, hj_pool *pool, double (**out)[3],
                             hj_error *err);
 

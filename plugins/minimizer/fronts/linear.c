@@ -7,15 +7,31 @@
 
 #include <math.h>
 
-enum { BLOCK = 256, TRIALS = 5 };
+enum { BLOCK = 256 }; /* cells whose coefficients are found at once */
+
+/* Values at the ends of a cell, in units of a typical rise. The first three fix the coefficients,
+ * and the others, which are arbitrary, test them. */
+enum { FIXING_TRIALS = 3, TRIALS = 5 };
+static const double TRIAL_ENDS[TRIALS][2] = {{0, 0}, {1, 0}, {0, 1}, {-1.3, 0.9}, {0.7, -2.1}};
+
+/* Round-off, relative to the terms of a residual: in the test for linearity, whose coefficients are
+ * differences, and in a residual that a front has made vanish. */
+static const double LINEAR_WITHIN = 1e-12;
+static const double VANISHES_WITHIN = 1e-14;
+
+/* A zero coefficient counts as this share of its neighbour, to keep a logarithm finite. */
+static const double TINY_SHARE = 1e-30;
+
+/* Fronts may overrun each other. After this many steps per cell, the dual decides alone. */
+enum { MOST_STEPS_PER_CELL = 4 };
 
 hj_status find_coefficients(const chain_ops *chain, void *state, hj_pool *pool, double (**out)[3],
                             hj_error *err)
 {
-    /* Ends of a cell, in units of a typical rise: three fix the coefficients, and two test them. */
-    static const double trials[TRIALS][2] = {{0, 0}, {1, 0}, {0, 1}, {-1.3, 0.9}, {0.7, -2.1}};
-    double(*c)[3] = hj_pool_take(pool, chain->cells, sizeof *c), level = 0, rise = 0;
+    double(*c)[3] = hj_pool_take(pool, chain->cells, sizeof *c);
     if (!c) return hj_no_memory(err);
+    double level = 0;
+    double rise = 0;
     for (size_t i = 0; i <= chain->cells; i++) {
         if (chain->unknowns[i] == HJ_NONE) level = chain->values[i];
         if (i < chain->cells) rise += chain->slope * chain->lengths[i];
@@ -25,20 +41,28 @@ hj_status find_coefficients(const chain_ops *chain, void *state, hj_pool *pool, 
         const size_t count = chain->cells - first < BLOCK ? chain->cells - first : BLOCK;
         double left[BLOCK], right[BLOCK], r[TRIALS][BLOCK][3];
         for (int t = 0; t < TRIALS; t++) {
-            for (size_t i = 0; i < count; i++)
-                left[i] = level + rise * trials[t][0], right[i] = level + rise * trials[t][1];
+            for (size_t i = 0; i < count; i++) {
+                left[i] = level + rise * TRIAL_ENDS[t][0];
+                right[i] = level + rise * TRIAL_ENDS[t][1];
+            }
             const hj_status status = chain->residuals(state, first, count, left, right, r[t], err);
             if (status == HJ_ERR_NUMERIC) return HJ_OK; /* undefined there, so not linear */
             HJ_TRY(status);
         }
         for (size_t i = 0; i < count; i++) {
-            const double base = r[0][i][0], a = r[1][i][0] - base, b = r[2][i][0] - base;
-            for (int t = 3; t < TRIALS; t++)
-                if (!(fabs(base + a * trials[t][0] + b * trials[t][1] - r[t][i][0]) <=
-                      1e-12 * (fabs(base) + fabs(a) + fabs(b))))
+            const double base = r[0][i][0];
+            const double a = r[1][i][0] - base;
+            const double b = r[2][i][0] - base;
+            for (int t = FIXING_TRIALS; t < TRIALS; t++) {
+                const double error =
+                    base + a * TRIAL_ENDS[t][0] + b * TRIAL_ENDS[t][1] - r[t][i][0];
+                if (!(fabs(error) <= LINEAR_WITHIN * (fabs(base) + fabs(a) + fabs(b))))
                     return HJ_OK;
+            }
             double *own = c[first + i];
-            own[1] = a / rise, own[2] = b / rise, own[0] = base - (own[1] + own[2]) * level;
+            own[1] = a / rise;
+            own[2] = b / rise;
+            own[0] = base - (own[1] + own[2]) * level;
         }
     }
     *out = c;
@@ -58,15 +82,21 @@ static double misfit(const stretch *s, double (*c)[3], size_t cell, int side, do
            fabs(c[cell][0] + c[cell][1 + side] * near + c[cell][2 - side] * far);
 }
 
-/* One step of the front at `node`; false if it retires. */
+/* One step of the front at `node`, from node i to k, with j beyond. Either cell at k can be made
+ * exact, and the front moves if making its own so leaves the smaller residual. False if it stops.
+ */
 static bool advance(stretch *s, double (*c)[3], int side, size_t *node, bool *visited, bool *tied)
 {
-    const size_t i = *node, k = side ? i - 1 : i + 1;
+    const size_t i = *node;
+    const size_t k = side ? i - 1 : i + 1;
     if (k == s->ends[!side]) return false;
-    const size_t j = side ? k - 1 : k + 1, cell = side ? k : i, next = side ? j : k;
-    const double ours = carry(c[cell], side, s->v[i]), theirs = carry(c[next], !side, s->v[j]);
-    const double if_ours = misfit(s, c, next, side, ours, s->v[j]),
-                 if_theirs = misfit(s, c, cell, side, s->v[i], theirs);
+    const size_t j = side ? k - 1 : k + 1;
+    const size_t cell = side ? k : i;
+    const size_t next = side ? j : k;
+    const double ours = carry(c[cell], side, s->v[i]);
+    const double theirs = carry(c[next], !side, s->v[j]);
+    const double if_ours = misfit(s, c, next, side, ours, s->v[j]);
+    const double if_theirs = misfit(s, c, cell, side, s->v[i], theirs);
     if (!isfinite(ours) || if_ours > if_theirs) return false;
     *tied = if_ours == if_theirs && visited[k];
     s->v[k] = ours;
@@ -77,9 +107,10 @@ static bool advance(stretch *s, double (*c)[3], int side, size_t *node, bool *vi
 
 static void run_fronts(stretch *s, double (*c)[3], bool *visited)
 {
-    const size_t most = s->steps + 4 * (s->ends[1] - s->ends[0]);
+    const size_t most = s->steps + MOST_STEPS_PER_CELL * (s->ends[1] - s->ends[0]);
     size_t nodes[2] = {s->ends[0], s->ends[1]};
-    bool alive[2] = {true, true}, tied = false;
+    bool alive[2] = {true, true};
+    bool tied = false;
     for (size_t i = nodes[0] + 1; i < nodes[1]; i++) s->v[i] = 0;
     for (int side = 0; (alive[0] || alive[1]) && !tied && s->steps < most; side = !side) {
         if (!alive[side]) continue;
@@ -88,13 +119,13 @@ static void run_fronts(stretch *s, double (*c)[3], bool *visited)
     }
 }
 
-/* log |y| of the next cell, less that of this one. A zero coefficient counts as a tiny one. */
+/* log |y| of the next cell, less that of this one. */
 static double growth(const stretch *s, double (*c)[3], size_t cell)
 {
     const double *lengths = s->chain->lengths;
-    const double from = fabs(lengths[cell] * c[cell][2]),
-                 to = fabs(lengths[cell + 1] * c[cell + 1][1]);
-    const double tiny = 1e-30 * (from + to);
+    const double from = fabs(lengths[cell] * c[cell][2]);
+    const double to = fabs(lengths[cell + 1] * c[cell + 1][1]);
+    const double tiny = TINY_SHARE * (from + to);
     return from + to > 0 ? log((from + tiny) / (to + tiny)) : 0;
 }
 
@@ -104,7 +135,10 @@ static size_t best_break(const stretch *s, double (*c)[3])
     double height = 0; /* above the best so far */
     for (size_t cell = best; cell + 1 < s->ends[1]; cell++) {
         height += growth(s, c, cell);
-        if (height > 0) best = cell + 1, height = 0;
+        if (height > 0) {
+            best = cell + 1;
+            height = 0;
+        }
     }
     return best;
 }
@@ -113,9 +147,10 @@ static size_t best_break(const stretch *s, double (*c)[3])
 static bool only_break(const stretch *s, double (*c)[3], size_t at)
 {
     for (size_t cell = s->ends[0]; cell < s->ends[1]; cell++) {
-        const double left = c[cell][1] * s->v[cell], right = c[cell][2] * s->v[cell + 1];
+        const double left = c[cell][1] * s->v[cell];
+        const double right = c[cell][2] * s->v[cell + 1];
         if (cell != at && !(fabs(c[cell][0] + left + right) <=
-                            1e-14 * (fabs(c[cell][0]) + fabs(left) + fabs(right))))
+                            VANISHES_WITHIN * (fabs(c[cell][0]) + fabs(left) + fabs(right))))
             return false;
     }
     return true;
@@ -130,11 +165,15 @@ void solve_linear(stretch *s, double (*c)[3], bool *visited)
         at = best_break(s, c);
         if (only_break(s, c, at)) return;
     }
-    for (size_t cell = s->ends[0]; s->given[0] && cell < at; cell++, s->steps++)
-        s->v[cell + 1] = carry(c[cell], 0, s->v[cell]);
-    for (size_t cell = s->ends[1]; s->given[1] && cell-- > (s->given[0] ? at + 1 : s->ends[0]);
-         s->steps++)
-        s->v[cell] = carry(c[cell], 1, s->v[cell + 1]);
+    for (size_t node = s->ends[0]; s->given[0] && node < at; node++) {
+        s->v[node + 1] = carry(c[node], 0, s->v[node]);
+        s->steps++;
+    }
+    const size_t last_from_right = s->given[0] ? at + 1 : s->ends[0];
+    for (size_t node = s->ends[1]; s->given[1] && node > last_from_right; node--) {
+        s->v[node - 1] = carry(c[node - 1], 1, s->v[node]);
+        s->steps++;
+    }
     s->converged = s->converged && only_break(s, c, at);
     for (size_t i = s->ends[0]; i <= s->ends[1]; i++)
         if (!isfinite(s->v[i])) s->v[i] = s->chain->values[i];

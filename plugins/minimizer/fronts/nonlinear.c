@@ -3,6 +3,13 @@
 
 #include <math.h>
 
+/* A cell without a root is common at a degenerate point. The fronts are lost if such cells cost
+ * more than this many cells that are wholly wrong. */
+static const double MOST_STRAY_CELLS = 2;
+
+/* Of the cost of a cell: the break does not move for a smaller gain, which may be round-off. */
+static const double LEAST_GAIN = 1e-10;
+
 /* The node `by` places further on for a front that comes from `side`, and the cell just ahead. */
 static size_t ahead(size_t node, int side, size_t by)
 {
@@ -42,10 +49,12 @@ static double entropy_ahead(const stretch *s, size_t node, int side, const doubl
 static hj_status advance_lowest(stretch *s, size_t nodes[2], hj_error *err)
 {
     const size_t gap = s->given[0] && s->given[1];
-    double strays = 0, longest = 0;
+    double strays = 0;
+    double longest = 0;
     for (; nodes[1] - nodes[0] > gap; s->steps++) {
         const int side = gap ? s->v[nodes[1]] < s->v[nodes[0]] : s->given[1];
-        const size_t node = nodes[side], cell = cell_ahead(node, side);
+        const size_t node = nodes[side];
+        const size_t cell = cell_ahead(node, side);
         roots found;
         HJ_TRY(find_roots(s, cell, side, s->v[node], false, &found, err));
         nodes[side] = ahead(node, side, 1);
@@ -57,12 +66,12 @@ static hj_status advance_lowest(stretch *s, size_t nodes[2], hj_error *err)
         longest = fmax(longest, s->chain->lengths[cell]);
         HJ_TRY(hj_poll(NULL, 0, err));
     }
-    /* A cell without a root is common at a degenerate point; many mean that the fronts are lost. */
-    if (strays > 2 * longest * s->chain->size) s->converged = false;
+    if (strays > MOST_STRAY_CELLS * longest * s->chain->size) s->converged = false;
     return HJ_OK;
 }
 
-/* Lines 12 to 24. The ghost value is that of the end itself: the printed 0 suits only data 0. */
+/* Lines 12 to 24 of Algorithm 2: move a front on if a root costs no more than the value `top`.
+ * The ghost value is that of the end itself: the printed 0 suits only data 0. */
 static hj_status printed_step(stretch *s, size_t node, int side, double top, bool *moved,
                               hj_error *err)
 {
@@ -70,7 +79,8 @@ static hj_status printed_step(stretch *s, size_t node, int side, double top, boo
     const bool last = next == s->ends[!side];
     double v[5] = {s->v[node == s->ends[side] ? node : ahead(node, !side, 1)], s->v[node], top, top,
                    top};
-    double least, cost = 0;
+    double least;
+    double cost = 0;
     HJ_TRY(cell_cost(s, node, side, v + 1, &least, err));
     if (!last) HJ_TRY(cell_cost(s, next, side, v + 2, &cost, err));
     least += cost + entropy_ahead(s, node, side, v);
@@ -89,6 +99,7 @@ static hj_status printed_step(stretch *s, size_t node, int side, double top, boo
     return hj_poll(NULL, 0, err);
 }
 
+/* A value above the solution: twice the greater datum, plus a rise over the whole stretch. */
 static double default_top(const stretch *s)
 {
     double top = 0;
@@ -124,7 +135,8 @@ static hj_status advance_printed(stretch *s, size_t nodes[2], hj_error *err)
 static hj_status try_move(stretch *s, size_t node, int side, bool *moved, hj_error *err)
 {
     *moved = false;
-    const size_t next = ahead(node, side, 1), far = s->ends[!side];
+    const size_t next = ahead(node, side, 1);
+    const size_t far = s->ends[!side];
     if (next == far) return HJ_OK;
     const size_t beyond = ahead(node, side, 2);
     double v[5] = {node == s->ends[side] ? NAN : s->v[ahead(node, !side, 1)], s->v[node],
@@ -133,9 +145,7 @@ static hj_status try_move(stretch *s, size_t node, int side, bool *moved, hj_err
     HJ_TRY(cell_cost(s, node, side, v + 1, &least, err));
     HJ_TRY(cell_cost(s, next, side, v + 2, &cost, err));
     least += cost + entropy_ahead(s, node, side, v);
-    least -=
-        1e-10 * (least + s->chain->size *
-                             s->chain->lengths[cell_ahead(node, side)]); /* not for round-off */
+    least -= LEAST_GAIN * (least + s->chain->size * s->chain->lengths[cell_ahead(node, side)]);
     roots found;
     HJ_TRY(find_roots(s, cell_ahead(node, side), side, v[1], true, &found, err));
     for (int k = 0; k < found.count; k++) {
@@ -153,7 +163,8 @@ static hj_status try_move(stretch *s, size_t node, int side, bool *moved, hj_err
 static hj_status move_break(stretch *s, size_t cell, hj_error *err)
 {
     bool moved = true;
-    for (size_t moves = 0; moved && moves < s->ends[1] - s->ends[0]; moves++, s->steps++) {
+    for (size_t moves = 0; moved && moves < s->ends[1] - s->ends[0]; moves++) {
+        s->steps++;
         HJ_TRY(try_move(s, cell + 1, 1, &moved, err));
         if (moved) {
             cell--;
@@ -169,6 +180,6 @@ hj_status solve_nonlinear(stretch *s, int variant, hj_error *err)
 {
     size_t nodes[2] = {s->ends[0], s->ends[1]};
     HJ_TRY((variant == PRINTED ? advance_printed : advance_lowest)(s, nodes, err));
-    return s->given[0] && s->given[1] && nodes[1] - nodes[0] == 1 ? move_break(s, nodes[0], err)
-                                                                  : HJ_OK;
+    const bool have_met = s->given[0] && s->given[1] && nodes[1] - nodes[0] == 1;
+    return have_met ? move_break(s, nodes[0], err) : HJ_OK;
 }

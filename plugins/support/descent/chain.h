@@ -4,9 +4,9 @@
 
 #include <hjlab.h>
 
-/** Extension of an objective for linear elements on an interval: J cell by cell, from left to
- * right. Cell c joins the nodes c and c + 1. Unlike other extensions, the table belongs to one
- * objective. */
+/** Extension of an objective for linear elements on an interval: all of J, cell by cell from left
+ *  to right. Cell c joins the nodes c and c + 1. Unlike other extensions, the table belongs to one
+ *  objective. */
 #define CHAIN_EXTENSION "hj.chain/1"
 typedef enum { CHAIN_NO_ENTROPY, CHAIN_KINK_ENTROPY, CHAIN_VARIATION_ENTROPY } chain_entropy;
 typedef struct {
@@ -20,8 +20,8 @@ typedef struct {
      *  the left and the right value. */
     hj_status (*residuals)(void *state, size_t first, size_t count, const double *left,
                            const double *right, double (*out)[3], hj_error *err);
-    /** A node's part of J, from the values before, at and after it. Past an end of the interval,
-     *  pass NaN, or else the value of a ghost node. */
+    /** A node's share of the entropy, from the values before, at and after it. Past an end of the
+     * interval, pass NaN, or else the value of a ghost node. */
     double (*entropy)(void *state, size_t node, const double values[3]);
 } chain_ops;
 

@@ -10,7 +10,7 @@ typedef struct {
 
 typedef struct {
     hj_objective own;
-    residual_term *residual;
+    hj_residual *residual;
     size_t count;
     summand *added;
 } sum;
@@ -20,7 +20,7 @@ static hj_status eval(void *state, const double *v, double *const *residuals,
 {
     const sum *self = state;
     HJ_TRY(self->own.eval(self->own.state, v, residuals, jacobians, err));
-    residual_load(self->residual, v);
+    hj_residual_load(self->residual, v);
     for (const summand *s = self->added; s < self->added + self->count; s++) {
         double *const *rows = residuals + s->first;
         double *const *slopes = jacobians ? jacobians + s->first : NULL;
@@ -55,7 +55,7 @@ static hj_status open_summands(sum *self, const hj_value *list, hj_objective *ou
 {
     static const hj_curvature_ops curvature_ops = {curvature};
     static const hj_extension extensions[] = {{HJ_CURVATURE, &curvature_ops}, {0}};
-    const residual_term *r = self->residual;
+    const hj_residual *r = self->residual;
     size_t total = self->own.term_count;
     for (size_t k = 0; k < self->count; k++) {
         const hj_object *object = list->items[k].object;
@@ -88,7 +88,7 @@ static void close_summands(const sum *self)
     }
 }
 
-hj_status hj_terms_add(hj_objective *objective, residual_term *residual, const hj_value *terms,
+hj_status hj_terms_add(hj_objective *objective, hj_residual *residual, const hj_value *terms,
                        hj_error *err)
 {
     if (!terms || terms->count == 0) return HJ_OK;

@@ -11,19 +11,30 @@ typedef struct {
     double value[HJ_CHUNK], du[HJ_CHUNK], dp[2][HJ_CHUNK];
 } batch;
 
+/** How many of `total` items the batch that begins with item `first` takes. */
+static inline size_t batch_count_from(size_t first, size_t total)
+{
+    return total - first < HJ_CHUNK ? total - first : HJ_CHUNK;
+}
+
+/** Set the arguments of point i. In one dimension, x and p have two entries all the same. */
 static inline void batch_place(batch *b, size_t i, const double *x, double u, const double *p)
 {
-    b->x[0][i] = x[0], b->x[1][i] = x[1];
-    b->p[0][i] = p[0], b->p[1][i] = p[1];
+    b->x[0][i] = x[0];
+    b->x[1][i] = x[1];
+    b->p[0][i] = p[0];
+    b->p[1][i] = p[1];
     b->u[i] = u;
 }
 
 static inline hj_phase batch_phase(const batch *b, size_t count)
 {
-    return (hj_phase){{count, .x = {b->x[0], b->x[1]}}, b->u, {b->p[0], b->p[1]}};
+    return (hj_phase){
+        .at = {.count = count, .x = {b->x[0], b->x[1]}}, .u = b->u, .p = {b->p[0], b->p[1]}};
 }
 
-/** In one dimension dp[1] comes back zero, so that callers can treat both alike. */
+/** Fill `value`, and with `slopes` also `du` and `dp`. In one dimension dp[1] comes back zero, so
+ *  that callers can treat both dimensions alike. */
 static inline hj_status batch_eval(batch *b, const hj_hamiltonian *h, size_t count, bool slopes,
                                    hj_error *err)
 {
@@ -39,9 +50,10 @@ static inline hj_status batch_at_centres(batch *b, const hj_hamiltonian *h, cons
                                          hj_error *err)
 {
     for (size_t i = 0; i < count; i++) {
-        const simplex cell = simplex_at(cells, first + i);
+        const hj_simplex cell = hj_simplex_at(cells, first + i);
         double p[2];
-        batch_place(b, i, cell.centre, linear_in_simplex(&cell, cells->dim, values, p), p);
+        const double u = hj_simplex_linear(&cell, cells->dim, values, p);
+        batch_place(b, i, cell.centre, u, p);
     }
     return batch_eval(b, h, count, true, err);
 }

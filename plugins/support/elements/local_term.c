@@ -7,6 +7,8 @@
 
 #include <math.h>
 
+enum { CORNERS = 3, CORNER_PAIRS = CORNERS * CORNERS };
+
 static hj_status check_info(const hj_term_info *info, hj_error *err)
 {
     if ((unsigned)info->place > HJ_ON_BOUNDARY_FACES)
@@ -29,7 +31,7 @@ static hj_status check_info(const hj_term_info *info, hj_error *err)
 
 static hj_status bind(local_term *self, const hj_object *object, hj_pool *pool, hj_error *err)
 {
-    const residual_term *r = self->residual;
+    const hj_residual *r = self->residual;
     const hj_term_ops *ops = &self->ops;
     if (!ops->eval) return hj_fail(err, HJ_ERR_PLUGIN, "its ops lack 'eval'");
     self->info = (hj_term_info){.size = sizeof self->info,
@@ -49,18 +51,19 @@ static hj_status bind(local_term *self, const hj_object *object, hj_pool *pool, 
 
 static void find_cell_sites(local_term *self)
 {
-    const residual_term *r = self->residual;
+    const hj_residual *r = self->residual;
     self->rows_per_site = r->rule.count;
     for (hj_id cell = 0; cell < r->info->cell_count; cell++)
-        self->sites[self->site_count++] = (term_site){.cells = {cell, HJ_NONE},
-                                                      .rules = {&r->rule},
-                                                      .diameter = simplex_diameter(&r->cells[cell]),
-                                                      .speed = r->scales[cell].speed,
-                                                      .measure = r->cells[cell].measure};
+        self->sites[self->site_count++] =
+            (term_site){.cells = {cell, HJ_NONE},
+                        .rules = {&r->rule},
+                        .diameter = hj_simplex_diameter(&r->cells[cell]),
+                        .speed = r->scales[cell].speed,
+                        .measure = r->cells[cell].measure};
 }
 
-/* `rules` has the rule for the face from corner a of a cell to its corner b at 3 a + b. */
-static term_site site_of_face(const residual_term *r, const hj_face *face, const cell_rule *rules)
+/* The rule for the face from corner a of a cell to its corner b is rules[CORNERS * a + b]. */
+static term_site site_of_face(const hj_residual *r, const hj_face *face, const hj_rule *rules)
 {
     const hj_cells *mesh = r->info->cells;
     term_site site = {.cells = {face->cells[0], face->cells[1]}};
@@ -68,19 +71,20 @@ static term_site site_of_face(const residual_term *r, const hj_face *face, const
         const hj_id cell = face->cells[side];
         const size_t from = corner_of(mesh, cell, face->vertices[0]);
         const size_t to = corner_of(mesh, cell, face->vertices[1]);
-        site.rules[side] = &rules[3 * from + to];
-        site.diameter = fmax(site.diameter, simplex_diameter(&r->cells[cell]));
+        site.rules[side] = &rules[CORNERS * from + to];
+        site.diameter = fmax(site.diameter, hj_simplex_diameter(&r->cells[cell]));
         site.speed = fmax(site.speed, r->scales[cell].speed);
     }
-    site.measure = face_normal(mesh, face, site.normal) * site.diameter;
+    site.measure = hj_face_normal(mesh, face, site.normal) * site.diameter;
     return site;
 }
 
 static hj_status find_face_sites(local_term *self, hj_pool *pool, hj_error *err)
 {
-    const residual_term *r = self->residual;
-    cell_rule *rules = hj_pool_take(pool, 9, sizeof *rules);
-    for (int k = 0; rules && k < 9; k++) rules[k] = face_rule_make(&r->element, k / 3, k % 3, pool);
+    const hj_residual *r = self->residual;
+    hj_rule *rules = hj_pool_take(pool, CORNER_PAIRS, sizeof *rules);
+    for (int k = 0; rules && k < CORNER_PAIRS; k++)
+        rules[k] = hj_face_rule(&r->element, k / CORNERS, k % CORNERS, pool);
     if (!rules || pool->failed) return hj_no_memory(err);
     self->rows_per_site = rules->count;
     for (size_t f = 0; f < r->info->face_count; f++) {
@@ -95,7 +99,7 @@ static hj_status find_face_sites(local_term *self, hj_pool *pool, hj_error *err)
 /* List the distinct nodes of a site, and fill its `places`. */
 static void list_nodes(const local_term *self, size_t index, hj_id *nodes)
 {
-    const residual_term *r = self->residual;
+    const hj_residual *r = self->residual;
     const hj_id *cells = self->sites[index].cells;
     const size_t width = r->element.width;
     size_t count = width;
@@ -111,13 +115,13 @@ static void list_nodes(const local_term *self, size_t index, hj_id *nodes)
 
 static double site_weight(const local_term *self, const term_site *site)
 {
-    const residual_term *r = self->residual;
+    const hj_residual *r = self->residual;
     const double k = r->term.penalty == HJ_PENALTY_SQUARE ? 2 : 1;
     const double power = self->info.penalty == HJ_PENALTY_SQUARE ? 2 : self->info.power;
     return self->info.weight * site->measure * pow(site->speed, k) * pow(r->mean.slope, k - power);
 }
 
-static double site_scale(const residual_term *r, const term_site *site)
+static double site_scale(const hj_residual *r, const term_site *site)
 {
     const double slope = r->scales[site->cells[0]].slope;
     return site->cells[1] == HJ_NONE ? slope : fmax(slope, r->scales[site->cells[1]].slope);
@@ -125,8 +129,8 @@ static double site_scale(const residual_term *r, const term_site *site)
 
 static hj_status lay_out_rows(local_term *self, hj_pool *pool, hj_error *err)
 {
-    const residual_term *r = self->residual;
-    const element *e = &r->element;
+    const hj_residual *r = self->residual;
+    const hj_element *e = &r->element;
     const bool two_sided = self->info.place == HJ_ON_INNER_FACES;
     const size_t nodes_on_face = e->dim == 1 ? 1 : (size_t)e->degree + 1;
     const size_t width = two_sided ? 2 * e->width - nodes_on_face : e->width;
@@ -150,7 +154,7 @@ static hj_status lay_out_rows(local_term *self, hj_pool *pool, hj_error *err)
         if (!isfinite(weight))
             return hj_fail(err, HJ_ERR_NUMERIC, "its weights overflow with the power %g",
                            self->info.power);
-        hj_id nodes[2 * MOST_NODES] = {0};
+        hj_id nodes[2 * HJ_ELEMENT_MAX_NODES] = {0};
         list_nodes(self, index, nodes);
         for (size_t q = 0; q < self->rows_per_site; q++) {
             *weights++ = weight * site->rules[0]->weights[q];
@@ -174,7 +178,7 @@ static hj_status set_up(local_term *self, const hj_object *object, hj_pool *pool
     return lay_out_rows(self, pool, err);
 }
 
-hj_status local_term_open(local_term *self, const hj_object *object, const residual_term *residual,
+hj_status local_term_open(local_term *self, const hj_object *object, const hj_residual *residual,
                           hj_pool *pool, hj_error *err)
 {
     *self = (local_term){.residual = residual, .term = {.name = hj_object_label(object)}};

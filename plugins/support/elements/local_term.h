@@ -2,19 +2,19 @@
 #ifndef SUPPORT_LOCAL_TERM_H
 #define SUPPORT_LOCAL_TERM_H
 
-#include "residual_term.h"
+#include "simplices.h"
 
 /** A cell or a face. It has a row for each point of its rule. */
 typedef struct {
-    hj_id cells[2];            /**< the second is HJ_NONE, except at an inner face */
-    const cell_rule *rules[2]; /**< the same points, as each cell sees them */
+    hj_id cells[2];          /**< the second is HJ_NONE, except at an inner face */
+    const hj_rule *rules[2]; /**< the same points, as each cell sees them */
     double normal[2];
     double diameter, speed; /**< as in hj_term_batch */
     double measure;         /**< of a face: times the diameter */
 } term_site;
 
 typedef struct {
-    const residual_term *residual;
+    const hj_residual *residual;
     hj_term_ops ops;
     hj_term_info info;
     hj_binding binding;
@@ -28,7 +28,7 @@ typedef struct {
 } local_term;
 
 /** Open the plugin, and lay out its rows. Close it afterwards, on failure too. */
-hj_status local_term_open(local_term *self, const hj_object *object, const residual_term *residual,
+hj_status local_term_open(local_term *self, const hj_object *object, const hj_residual *residual,
                           hj_pool *pool, hj_error *err);
 
 /** Accepts one that is all zeros. */

@@ -35,75 +35,75 @@ typedef struct {
 } job;
 
 /* The iterate at point q of a site, in one of its cells. */
-static shape iterate_at(const residual_term *r, const term_site *site, int side, size_t q,
-                        int order)
+static hj_shape iterate_at(const hj_residual *r, const term_site *site, int side, size_t q,
+                           int order)
 {
     const size_t width = r->element.width;
-    return shape_combine(site->rules[side]->shapes + width * q, width,
-                         r->space->nodes + width * site->cells[side], r->values, order);
+    return hj_shape_combine(site->rules[side]->shapes + width * q, width,
+                            r->space->nodes + width * site->cells[side], r->values, order);
 }
 
 /* Fill entry i of the arguments with those of a row. */
 static void gather(const local_term *self, size_t row, double *const *arrays, size_t i)
 {
-    const residual_term *r = self->residual;
+    const hj_residual *r = self->residual;
     const term_site *site = &self->sites[row / self->rows_per_site];
     const size_t q = row % self->rows_per_site;
-    const simplex *cell = &r->cells[site->cells[0]];
+    const hj_simplex *cell = &r->cells[site->cells[0]];
     const bool curved = self->info.place == HJ_IN_CELLS && r->element.degree > 1;
-    const shape v = iterate_at(r, site, 0, q, curved ? 2 : 1);
+    const hj_shape v = iterate_at(r, site, 0, q, curved ? 2 : 1);
     double x[AXES];
-    simplex_position(r->info->cells, cell, site->rules[0]->points[q], x);
+    hj_simplex_position(r->info->cells, cell, site->rules[0]->points[q], x);
     arrays[U][i] = v.value;
     arrays[DIAMETER][i] = site->diameter;
     arrays[SPEED][i] = site->speed;
     for (int d = 0; d < AXES; d++) {
         arrays[X + d][i] = x[d];
-        arrays[P + d][i] = shape_slope(&v, cell, d);
+        arrays[P + d][i] = hj_shape_slope(&v, cell, d);
         arrays[NORMAL + d][i] = site->normal[d];
         for (int c = 0; c <= d; c++)
-            arrays[HESSIAN + HJ_PAIR(c, d)][i] = curved ? shape_curvature(&v, cell, c, d) : 0;
+            arrays[HESSIAN + HJ_PAIR(c, d)][i] = curved ? hj_shape_curvature(&v, cell, c, d) : 0;
     }
     if (site->cells[1] == HJ_NONE) return;
-    const shape beyond = iterate_at(r, site, 1, q, 1);
+    const hj_shape beyond = iterate_at(r, site, 1, q, 1);
     for (int d = 0; d < AXES; d++)
-        arrays[BEYOND + d][i] = shape_slope(&beyond, &r->cells[site->cells[1]], d);
+        arrays[BEYOND + d][i] = hj_shape_slope(&beyond, &r->cells[site->cells[1]], d);
 }
 
 /* Fill one row of the Jacobian from entry i of the derivatives. */
 static void apply_chain_rule(const local_term *self, size_t row, double *const *arrays, size_t i,
                              double *jacobian)
 {
-    const residual_term *r = self->residual;
+    const hj_residual *r = self->residual;
     const size_t index = row / self->rows_per_site;
     const term_site *site = &self->sites[index];
     const size_t width = r->element.width;
     const size_t first_shape = width * (row % self->rows_per_site);
-    const simplex *cell = &r->cells[site->cells[0]];
+    const hj_simplex *cell = &r->cells[site->cells[0]];
     memset(jacobian, 0, self->term.width * sizeof *jacobian);
     for (size_t k = 0; k < width; k++) {
-        const shape *basis = &site->rules[0]->shapes[first_shape + k];
+        const hj_shape *basis = &site->rules[0]->shapes[first_shape + k];
         jacobian[k] = arrays[DU][i] * basis->value;
         for (int d = 0; d < AXES; d++) {
-            jacobian[k] += arrays[DP + d][i] * shape_slope(basis, cell, d);
+            jacobian[k] += arrays[DP + d][i] * hj_shape_slope(basis, cell, d);
             for (int c = 0; c <= d; c++) {
                 const double factor = arrays[DHESSIAN + HJ_PAIR(c, d)][i];
-                if (factor != 0) jacobian[k] += factor * shape_curvature(basis, cell, c, d);
+                if (factor != 0) jacobian[k] += factor * hj_shape_curvature(basis, cell, c, d);
             }
         }
     }
     for (size_t k = 0; k < width && site->cells[1] != HJ_NONE; k++) {
-        const shape *basis = &site->rules[1]->shapes[first_shape + k];
+        const hj_shape *basis = &site->rules[1]->shapes[first_shape + k];
         for (int d = 0; d < AXES; d++)
             jacobian[self->places[width * index + k]] +=
-                arrays[DBEYOND + d][i] * shape_slope(basis, &r->cells[site->cells[1]], d);
+                arrays[DBEYOND + d][i] * hj_shape_slope(basis, &r->cells[site->cells[1]], d);
     }
 }
 
 static hj_term_batch describe_batch(const local_term *self, double *const *arrays, size_t count,
                                     bool derivatives)
 {
-    const residual_term *r = self->residual;
+    const hj_residual *r = self->residual;
     const double *const *arguments = (const double *const *)arrays;
     const bool in_cells = self->info.place == HJ_IN_CELLS;
     const bool two_sided = self->info.place == HJ_ON_INNER_FACES;

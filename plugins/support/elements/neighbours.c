@@ -1,3 +1,4 @@
+/* The neighbours of each vertex, by a counting sort of the ends of all edges. */
 #include "neighbours.h"
 #include "simplices.h"
 
@@ -13,6 +14,8 @@ hj_status neighbours_find(const hj_mesh_info *info, hj_pool *pool, neighbours *o
     out->first = hj_pool_take(pool, info->vertex_count + 2, sizeof *out->first);
     out->items = hj_pool_take(pool, edges, 2 * sizeof *out->items);
     if (!out->first || !out->items) return hj_no_memory(err);
+    /* The counts go two places on. After summing, first[v + 1] is where the items of v begin, and
+     * filling them in moves it to where they end. */
     for (size_t e = 0; e < edges; e++)
         for (int k = 0; k < 2; k++) out->first[edge_ends(info, e)[k] + 2]++;
     for (size_t v = 0; v < info->vertex_count; v++) out->first[v + 2] += out->first[v + 1];

@@ -16,6 +16,7 @@ typedef struct {
     neighbour *items;
 } neighbours;
 
+/** The lists are allocated from `pool`. */
 hj_status neighbours_find(const hj_mesh_info *info, hj_pool *pool, neighbours *out, hj_error *err);
 
 #endif

@@ -18,19 +18,23 @@ static const hj_option factor_options[] = {
      .allows = "amd metis"},
     {0}};
 
-/** METIS may end the program when it runs out of memory. This is twice the most that CHOLMOD's
- * manual has seen it take. */
+/* Twice the most that CHOLMOD's manual has seen METIS take. */
+enum { ORDERING_BYTES_PER_ENTRY = 80, ORDERING_BYTES_PER_COLUMN = 400 };
+
+/** METIS may end the program when it runs out of memory, so refuse a matrix that might not fit. */
 static inline hj_status require_for_ordering(const hj_pattern *pattern, hj_error *err)
 {
     const double entries = (double)pattern->starts[pattern->order] * (pattern->symmetric ? 2 : 1);
-    return hj_memory_require(80 * entries + 400 * (double)pattern->order, "ordering the matrix",
-                             err);
+    const double bytes =
+        ORDERING_BYTES_PER_ENTRY * entries + ORDERING_BYTES_PER_COLUMN * (double)pattern->order;
+    return hj_memory_require(bytes, "ordering the matrix", err);
 }
 
 /* From OpenBLAS, whose cblas.h is not always the one on the include path. */
 void openblas_set_num_threads(int count);
 int openblas_get_num_threads(void);
 
+/* Room for the buffers that OpenBLAS maps on its first call. */
 enum { BLAS_BUFFER_BYTES = 200 << 20 };
 
 typedef struct {
