@@ -1,6 +1,6 @@
 /* A binary tree over things in the plane, each with a bounding box. */
-#ifndef HJB_BOX_TREE_H
-#define HJB_BOX_TREE_H
+#ifndef SUPPORT_BOX_TREE_H
+#define SUPPORT_BOX_TREE_H
 
 #include <hjlab.h>
 

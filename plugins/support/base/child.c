@@ -1,3 +1,4 @@
+/* Starting a child in a process group of its own, watching it, and ending all that it started. */
 #include "child.h"
 
 #include <errno.h>
@@ -11,6 +12,12 @@
 #include <time.h>
 #include <unistd.h>
 
+/* The child is looked at once a millisecond, so that a short job is not kept waiting. */
+enum { WATCH_NANOSECONDS = 1000000 };
+
+/* nftw may hold this many folders open; it goes deeper all the same. */
+enum { OPEN_FOLDERS = 8 };
+
 hj_status private_folder_make(private_folder *folder, hj_error *err)
 {
     const char *base = getenv("TMPDIR");
@@ -23,26 +30,31 @@ hj_status private_folder_make(private_folder *folder, hj_error *err)
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
 {
-    (void)status, (void)type, (void)walk;
+    (void)status;
+    (void)type;
+    (void)walk;
     remove(path);
     return 0;
 }
 
 void private_folder_remove(const private_folder *folder)
 {
-    if (folder->path[0]) nftw(folder->path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+    if (folder->path[0]) nftw(folder->path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
 }
 
 /* Gmsh writes preferences at home, and a compiler that is killed leaves temporary files. */
 static char **make_environment(const private_folder *folder, hj_pool *pool)
 {
-    size_t count = 0, kept = 2;
+    size_t count = 0;
+    size_t kept = 2;
     while (environ[count]) count++;
     char **variables = hj_pool_take(pool, count + 3, sizeof *variables);
     char(*own)[PATH_MAX] = hj_pool_take(pool, 2, sizeof *own);
     if (!variables || !own) return NULL;
-    snprintf(variables[0] = own[0], PATH_MAX, "HOME=%s", folder->path);
-    snprintf(variables[1] = own[1], PATH_MAX, "TMPDIR=%s", folder->path);
+    variables[0] = own[0];
+    snprintf(own[0], PATH_MAX, "HOME=%s", folder->path);
+    variables[1] = own[1];
+    snprintf(own[1], PATH_MAX, "TMPDIR=%s", folder->path);
     for (size_t i = 0; i < count; i++)
         if (strncmp(environ[i], "HOME=", 5) != 0 && strncmp(environ[i], "TMPDIR=", 7) != 0)
             variables[kept++] = environ[i];
@@ -84,7 +96,7 @@ hj_status child_run(const child_job *job, hj_error *err)
     while (status == HJ_OK && waitid(P_PID, (id_t)child, &end, WEXITED | WNOHANG | WNOWAIT) == 0 &&
            end.si_pid == 0) {
         status = job->watch(job->context, hj_seconds() - begun, err);
-        nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+        nanosleep(&(struct timespec){.tv_nsec = WATCH_NANOSECONDS}, NULL);
     }
     kill(-child, SIGKILL);
     while (waitpid(child, NULL, 0) < 0 && errno == EINTR) {}

@@ -1,6 +1,6 @@
 /* Running another program, in a private folder, so that no file and no process is left behind. */
-#ifndef COMMON_CHILD_H
-#define COMMON_CHILD_H
+#ifndef SUPPORT_CHILD_H
+#define SUPPORT_CHILD_H
 
 #include <hjlab.h>
 

@@ -1,9 +1,10 @@
+/* A binary heap: the entry at place k has its children at 2k and 2k + 1, and no greater key. */
 #include "heap.h"
 
 heap heap_create(hj_pool *pool, size_t capacity)
 {
-    return (heap){hj_pool_take(pool, capacity + 1, sizeof(heap_entry)),
-                  hj_pool_take(pool, capacity, sizeof(hj_id)), 0};
+    return (heap){.entries = hj_pool_take(pool, capacity + 1, sizeof(heap_entry)),
+                  .places = hj_pool_take(pool, capacity, sizeof(hj_id))};
 }
 
 static void put(heap *self, size_t place, heap_entry entry)
@@ -24,7 +25,8 @@ void heap_push(heap *self, hj_id item, double key)
 
 heap_entry heap_pop(heap *self)
 {
-    const heap_entry first = self->entries[1], last = self->entries[self->count--];
+    const heap_entry first = self->entries[1];
+    const heap_entry last = self->entries[self->count--];
     size_t place = 1;
     for (size_t child = 2; child <= self->count; place = child, child *= 2) {
         child += child < self->count && self->entries[child + 1].key < self->entries[child].key;

@@ -20,6 +20,8 @@ heap heap_create(hj_pool *pool, size_t capacity);
 
 /** Queue an item, or lower its key. */
 void heap_push(heap *self, hj_id item, double key);
+
+/** Take the entry with the least key; there must be one. */
 heap_entry heap_pop(heap *self);
 
 static inline bool heap_holds(const heap *self, hj_id item)

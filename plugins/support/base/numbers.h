@@ -1,6 +1,6 @@
 /* Small helpers for numbers. */
-#ifndef COMMON_NUMBERS_H
-#define COMMON_NUMBERS_H
+#ifndef SUPPORT_NUMBERS_H
+#define SUPPORT_NUMBERS_H
 
 #include <stdint.h>
 

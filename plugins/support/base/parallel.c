@@ -1,6 +1,7 @@
 /* Loops over threads, with errors. */
 #include <hjlab/support/base.h>
 
+/* With fewer, the threads cost more to wake than they save. */
 enum { CHUNKS_WORTH_THREADS = 32 };
 
 static hj_status run_chunk(size_t chunk, size_t count, hj_chunk_body *body, const void *context,

@@ -10,7 +10,8 @@
 
 HJ_SIMD_CLONES static interval range_of(const double *values, size_t count)
 {
-    double least = INFINITY, greatest = -INFINITY;
+    double least = INFINITY;
+    double greatest = -INFINITY;
 #pragma omp simd reduction(min : least) reduction(max : greatest)
     for (size_t i = 0; i < count; i++) {
         least = lesser(values[i], least);
@@ -21,17 +22,23 @@ HJ_SIMD_CLONES static interval range_of(const double *values, size_t count)
 
 hj_status run_range(const run *r, const double *values, interval *out, hj_error *err)
 {
-    const slab *part = &r->scheme->slab;
-    *out = range_of(values + slab_begin(part), slab_end(part) - slab_begin(part));
+    const slab *own = &r->scheme->slab;
+    *out = range_of(values + slab_begin(own), slab_end(own) - slab_begin(own));
     return range_over_ranks(HJ_OK, out, err);
 }
 
+/* So many pairs of points are evaluated together. */
 enum { PAIRS = 128 };
 
 /* The second point of a pair is this share of a cell inside the first. */
 static const double INSET = 0.01;
 
-/* Pairs of points at the boundary, in batches, and what they have shown so far. */
+/* Over one inset, a slope that matters changes u by more than these shares of its range and of its
+ * size. */
+static const double LEAST_CHANGE = 1e-9, ROUNDING = 1e-14;
+
+/* The rim of the domain: pairs of points at the boundary, in batches, and what they have shown so
+ * far. */
 typedef struct {
     const run *run;
     hj_sampler *initial;
@@ -40,13 +47,15 @@ typedef struct {
     interval values;    /* of the initial data at the points */
     interval continued; /* one inset further out */
     interval drifts;    /* the outward changes of -H(x, u, 0, t), over one inset */
-} survey;
+} rim;
 
-static hj_status survey_source(survey *s, hj_phase *in, hj_error *err)
+/* How the source -H(x, u, 0, t) changes outwards, at some times. */
+static hj_status sample_source(rim *s, hj_phase *in, hj_error *err)
 {
     enum { TIMES = 8 };
     const flux *f = s->run->flux;
-    const int times = f->traits & HJ_FREE_OF_X ? 0 : f->traits & HJ_FREE_OF_T ? 1 : TIMES;
+    if (f->traits & HJ_FREE_OF_X) return HJ_OK;
+    const int times = f->traits & HJ_FREE_OF_T ? 1 : TIMES;
     for (int k = 0; k < times; k++) {
         double h[2 * PAIRS];
         in->at.t = s->run->problem->time * k / (TIMES - 1);
@@ -57,7 +66,7 @@ static hj_status survey_source(survey *s, hj_phase *in, hj_error *err)
     return HJ_OK;
 }
 
-static hj_status survey_batch(survey *s, hj_error *err)
+static hj_status sample_batch(rim *s, hj_error *err)
 {
     static const double zeros[2 * PAIRS] = {0};
     double u[2 * PAIRS];
@@ -74,18 +83,18 @@ static hj_status survey_batch(survey *s, hj_error *err)
         s->continued = interval_with(s->continued, u[i] + (u[i] - u[i + 1]));
         u[i + 1] = u[i];
     }
-    return survey_source(s, &in, err);
+    return sample_source(s, &in, err);
 }
 
 /* @param inwards  across a cell */
-static hj_status add_pair(survey *s, const double *x, const double *inwards, hj_error *err)
+static hj_status add_pair(rim *s, const double *x, const double *inwards, hj_error *err)
 {
     for (int d = 0; d < s->run->info->dim; d++) {
         s->x[d][s->count] = x[d];
         s->x[d][s->count + 1] = x[d] + INSET * inwards[d];
     }
     s->count += 2;
-    return s->count == (size_t)2 * PAIRS ? survey_batch(s, err) : HJ_OK;
+    return s->count == (size_t)2 * PAIRS ? sample_batch(s, err) : HJ_OK;
 }
 
 static double grid_line(const hj_grid *grid, int axis, size_t index)
@@ -96,11 +105,13 @@ static double grid_line(const hj_grid *grid, int axis, size_t index)
     return grid->from[axis] + share * (grid->to[axis] - grid->from[axis]);
 }
 
-static hj_status survey_side(survey *s, const hj_grid *grid, int axis, bool upper, hj_error *err)
+static hj_status sample_side(rim *s, const hj_grid *grid, int axis, bool upper, hj_error *err)
 {
     const size_t count = s->run->info->vertex_count / (grid->cells[axis] + 1);
-    const size_t outer = upper ? grid->cells[axis] : 0, inner = upper ? outer - 1 : 1;
-    double x[HJ_MAX_DIM] = {0}, inwards[HJ_MAX_DIM] = {0};
+    const size_t outer = upper ? grid->cells[axis] : 0;
+    const size_t inner = upper ? outer - 1 : 1;
+    double x[HJ_MAX_DIM] = {0};
+    double inwards[HJ_MAX_DIM] = {0};
     x[axis] = grid_line(grid, axis, outer);
     inwards[axis] = grid_line(grid, axis, inner) - x[axis];
     for (size_t vertex = 0; vertex < count; vertex++) {
@@ -116,14 +127,15 @@ static hj_status survey_side(survey *s, const hj_grid *grid, int axis, bool uppe
 }
 
 /* Near both ends of an edge, since a plane has its extremes at corners of the domain. */
-static hj_status survey_edge(survey *s, const hj_face *face, hj_error *err)
+static hj_status sample_edge(rim *s, const hj_face *face, hj_error *err)
 {
     const double from_the_end = 0.05;
+    const double along_an_axis = 0.999; /* a unit normal with such a component */
     const hj_mesh_info *info = s->run->info;
     double normal[2], ends[2][2];
     const double length = face_normal(info->cells, face, normal);
     for (int d = 0; d < 2; d++)
-        if (info->periodic[d] && fabs(normal[d]) > 0.999) return HJ_OK;
+        if (info->periodic[d] && fabs(normal[d]) > along_an_axis) return HJ_OK;
     const double depth = simplex_at(info->cells, face->cells[0]).measure / length;
     const double inwards[HJ_MAX_DIM] = {-depth * normal[0], -depth * normal[1]};
     for (int k = 0; k < 2; k++)
@@ -136,14 +148,14 @@ static hj_status survey_edge(survey *s, const hj_face *face, hj_error *err)
     return HJ_OK;
 }
 
-static hj_status survey_boundary(survey *s, hj_error *err)
+static hj_status sample_boundary(rim *s, hj_error *err)
 {
     const hj_mesh_info *info = s->run->info;
     for (int side = 0; info->grid && side < 2 * info->dim; side++)
-        if (!info->periodic[side / 2]) HJ_TRY(survey_side(s, info->grid, side / 2, side % 2, err));
+        if (!info->periodic[side / 2]) HJ_TRY(sample_side(s, info->grid, side / 2, side % 2, err));
     for (size_t k = 0; k < info->face_count; k++)
-        if (info->faces[k].cells[1] == HJ_NONE) HJ_TRY(survey_edge(s, &info->faces[k], err));
-    return s->count ? survey_batch(s, err) : HJ_OK;
+        if (info->faces[k].cells[1] == HJ_NONE) HJ_TRY(sample_edge(s, &info->faces[k], err));
+    return s->count ? sample_batch(s, err) : HJ_OK;
 }
 
 hj_status barriers_set(run *r, hj_error *err)
@@ -151,14 +163,13 @@ hj_status barriers_set(run *r, hj_error *err)
     bool has_sides = !r->info->grid;
     for (int d = 0; d < r->info->dim; d++) has_sides = has_sides || !r->info->periodic[d];
     if (!has_sides) return HJ_OK;
-    survey s = {.run = r, .values = r->flux->range, .continued = r->flux->range};
-    const hj_scope scope = {sizeof scope, r->scheme->field.mesh, r->problem->time, "initial"};
+    rim s = {.run = r, .values = r->flux->range, .continued = r->flux->range};
+    const hj_scope scope = initial_scope(r);
     hj_status status = hj_sampler_open(r->problem->initial, &scope, &s.initial, err);
-    if (status == HJ_OK) status = survey_boundary(&s, err);
+    if (status == HJ_OK) status = sample_boundary(&s, err);
     hj_sampler_close(s.initial);
-    /* Over one inset, a slope that matters changes u by more than this. */
     const double negligible =
-        1e-9 * interval_width(s.values) + 1e-14 * greater(s.values.greatest, -s.values.least);
+        LEAST_CHANGE * interval_width(s.values) + ROUNDING * interval_size(s.values);
     const double total = r->problem->time;
     const bool falls =
         s.continued.least < s.values.least - negligible || total * s.drifts.least < -negligible;
@@ -171,7 +182,8 @@ hj_status barriers_set(run *r, hj_error *err)
 }
 
 /* Move a barrier outwards by the most that -H(x, u, 0, t) does at some of the probes, or inwards by
- * the least. @param outwards  -1 for the floor, 1 for the ceiling */
+ * the least.
+ * @param outwards  -1 for the floor, 1 for the ceiling */
 static hj_status drift(const run *r, double t, double dt, double outwards, double *barrier,
                        hj_error *err)
 {

@@ -14,9 +14,13 @@ static const double MEAN_TOLERANCE = 5e-5, WORST_TOLERANCE = 2e-2;
 /* V is found again when the slopes have grown by this factor. */
 static const double STEEPENING = 4;
 
+/* A second difference of this share of the first ones is as large as they are. */
+static const double AS_LARGE = 0.75;
+
 /* Relative to H, what is below this is rounding. */
 static const double ROUNDING = 1e-12;
 
+/* Give the probes, in turn, each corner of the box of all u and all slopes. */
 static void freeze(const run *r)
 {
     const probes *at = &r->probes;
@@ -42,7 +46,9 @@ static hj_status find_variation(run *r, hj_error *err)
 {
     enum { FOR_THE_MEAN = 32 };
     const size_t count = r->probes.count;
-    double *values = r->probes.work[0], *means = r->probes.work[1], *sums = r->probes.work[2];
+    double *values = r->probes.work[0];
+    double *means = r->probes.work[1];
+    double *sums = r->probes.work[2];
     const double total = r->problem->time;
     for (size_t j = 0; j < count; j++) means[j] = sums[j] = 0;
     for (int m = 0; m < FOR_THE_MEAN; m++) {
@@ -71,12 +77,16 @@ static hj_status scan(const run *r, double dt, bool *sudden, hj_error *err)
     const size_t count = r->probes.count;
     const int samples = (int)fmax(SAMPLES_IN_STEP, ceil(SAMPLES_IN_ALL * dt / r->problem->time));
     const double spacing = dt / samples;
-    double *integrals = work[0], *jumps = work[1];
-    double first = 0, second = 0, size = 0;
+    double *integrals = work[0];
+    double *jumps = work[1];
+    double first = 0;
+    double second = 0;
+    double size = 0;
     for (size_t j = 0; j < count; j++) integrals[j] = jumps[j] = 0;
     for (int m = 0; m < samples; m++) {
         double *now = work[2 + m % 3];
-        const double *last = work[2 + (m + 2) % 3], *earlier = work[2 + (m + 1) % 3];
+        const double *last = work[2 + (m + 2) % 3];
+        const double *earlier = work[2 + (m + 1) % 3];
         HJ_TRY(sample(r, r->now.t + (m + 0.5) * spacing, now, err));
         for (size_t j = 0; j < count; j++) integrals[j] += spacing * now[j];
         if (m < 2) continue;
@@ -89,7 +99,7 @@ static hj_status scan(const run *r, double dt, bool *sudden, hj_error *err)
             size = greater(fabs(now[j]), size);
         }
     }
-    *sudden = *sudden || (second > 0.75 * first && second > ROUNDING * size);
+    *sudden = *sudden || (second > AS_LARGE * first && second > ROUNDING * size);
     return HJ_OK;
 }
 
@@ -98,15 +108,18 @@ static hj_status stages_see_all(run *r, double dt, double negligible, bool *all,
 {
     HJ_TRY(scan(r, dt, sudden, err));
     const size_t count = r->probes.count;
-    const double *integrals = r->probes.work[0], *jumps = r->probes.work[1];
-    double *values = r->probes.work[2], *by_stages = r->probes.work[3];
+    const double *integrals = r->probes.work[0];
+    const double *jumps = r->probes.work[1];
+    double *values = r->probes.work[2];
+    double *by_stages = r->probes.work[3];
     const tableau *rule = r->stepper->tableau;
     for (size_t j = 0; j < count; j++) by_stages[j] = 0;
     for (int k = 0; k < rule->count; k++) {
         HJ_TRY(sample(r, r->now.t + rule->c[k] * dt, values, err));
         for (size_t j = 0; j < count; j++) by_stages[j] += rule->b[k] * dt * values[j];
     }
-    double mean = 0, worst = 0;
+    double mean = 0;
+    double worst = 0;
     double mean_change = 0;
     for (size_t j = 0; j < count; j++) {
         const double missed =
@@ -130,7 +143,7 @@ static hj_status halve(run *r, double *dt, bool *sudden, hj_error *err)
     freeze(r);
     if (r->now.scanned_slope == 0 || slope > STEEPENING * r->now.scanned_slope) {
         HJ_TRY(find_variation(r, err));
-        r->now.scanned_slope = slope + 1e-300;
+        r->now.scanned_slope = slope + TINY;
     }
     double negligible;
     HJ_TRY(shorten_for_events(r, dt, sudden, &negligible, err));

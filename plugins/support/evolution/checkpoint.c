@@ -4,14 +4,15 @@
 #include <math.h>
 #include <string.h>
 
+/* The names are stored, so a member keeps its name for good, and a new one goes last. */
 #define NAMED(member)                                                                              \
     {                                                                                              \
-#member, offsetof(progress, member)                                                        \
+        .name = #member, .offset = offsetof(progress, member)                                      \
     }
 static const struct {
     const char *name;
     size_t offset;
-} figures[] = {NAMED(t),
+} scalars[] = {NAMED(t),
                NAMED(frequency),
                NAMED(decay),
                NAMED(accurate),
@@ -35,11 +36,17 @@ static const struct {
                NAMED(scanned_slope),
                NAMED(greatest_frequency)};
 
-/* The checkpoints of release 0.1 have only the first figures and observations, and no barriers. The
+/* The checkpoints of release 0.1 have only the first scalars and observations, and no barriers. The
  * others then keep the values that a run begins with. */
-enum { REQUIRED_FIGURES = 15, REQUIRED_OBSERVED = 16 };
+enum { REQUIRED_SCALARS = 15, REQUIRED_OBSERVED = 16 };
 
-enum { FIGURES = sizeof figures / sizeof *figures, FLAGS_PER_DOUBLE = 48 };
+enum { SCALARS = sizeof scalars / sizeof *scalars };
+
+/* Flags are stored as the bits of whole numbers, which a double holds exactly up to 2^53. */
+enum { FLAGS_PER_DOUBLE = 48 };
+
+/* No run has this many steps, and a count below it converts to a size_t. */
+static const double TOO_MANY_STEPS = 1e15;
 
 void run_mark(run *r)
 {
@@ -87,9 +94,9 @@ static hj_status put_flags(const run *r, hj_record *state, hj_error *err)
 static hj_status describe(const run *r, hj_record *state, hj_error *err)
 {
     const scheme *s = r->scheme;
-    for (size_t k = 0; k < FIGURES; k++)
-        hj_record_put(state, figures[k].name, HJ_ENTRY_REAL,
-                      *(const double *)((const char *)&r->before + figures[k].offset));
+    for (size_t k = 0; k < SCALARS; k++)
+        hj_record_put(state, scalars[k].name, HJ_ENTRY_REAL,
+                      *(const double *)((const char *)&r->before + scalars[k].offset));
     double seen[OBSERVED];
     observations_pack(&r->seen_before, seen);
     put_series(state, "observed", seen, OBSERVED);
@@ -113,7 +120,8 @@ hj_status run_keep(run *r, hj_error *err)
     if (status == HJ_OK) status = observer->keep(observer->user, u, state, err);
     hj_field_release(u);
     hj_record_release(state);
-    r->kept = true, r->kept_at = hj_seconds() - r->begun;
+    r->kept = true;
+    r->kept_at = hj_seconds() - r->begun;
     return hj_team_reduce(status, HJ_REDUCE_MAX, &r->kept_at, 1, err);
 }
 
@@ -123,28 +131,33 @@ static hj_status find(const hj_record *state, const char *name, size_t count, co
 {
     const hj_entry *entry = hj_record_find(state, name);
     *out = entry ? entry->values : NULL;
-    return (entry ? entry->count : 0) == count
-               ? HJ_OK
-               : hj_fail(err, HJ_ERR_ARG,
-                         "the checkpoint is not of this run: its '%s' does not fit", name);
+    if ((entry ? entry->count : 0) == count) return HJ_OK;
+    return hj_fail(err, HJ_ERR_ARG, "the checkpoint is not of this run: its '%s' does not fit",
+                   name);
 }
 
-static hj_status take_figures(run *r, const hj_record *state, hj_error *err)
+static hj_status take_progress(run *r, const hj_record *state, hj_error *err)
 {
-    const scheme *s = r->scheme;
     const double *values;
-    for (size_t k = 0; k < FIGURES; k++) {
-        if (k >= REQUIRED_FIGURES && !hj_record_find(state, figures[k].name)) continue;
-        HJ_TRY(find(state, figures[k].name, 1, &values, err));
-        memcpy((char *)&r->now + figures[k].offset, values, sizeof *values);
+    for (size_t k = 0; k < SCALARS; k++) {
+        if (k >= REQUIRED_SCALARS && !hj_record_find(state, scalars[k].name)) continue;
+        HJ_TRY(find(state, scalars[k].name, 1, &values, err));
+        memcpy((char *)&r->now + scalars[k].offset, values, sizeof *values);
     }
     const progress *now = &r->now;
-    if (!(now->t >= 0 && now->t <= r->problem->time && now->steps >= 0 && now->steps < 1e15 &&
-          now->snapshots >= 0 && now->snapshots <= (double)r->problem->observer->count))
+    if (!(now->t >= 0 && now->t <= r->problem->time && now->steps >= 0 &&
+          now->steps < TOO_MANY_STEPS && now->snapshots >= 0 &&
+          now->snapshots <= (double)r->problem->observer->count))
         return hj_fail(err, HJ_ERR_ARG, "the checkpoint is not of this run: it is at t = %g",
                        now->t);
     HJ_TRY(find(state, "history", (size_t)now->steps, &values, err));
     put_series(r->stats, "history", values, (size_t)now->steps);
+    return HJ_OK;
+}
+
+static hj_status take_observations(const run *r, const hj_record *state, hj_error *err)
+{
+    const double *values;
     const bool has_barriers = hj_record_find(state, "barriers");
     const size_t observed = has_barriers ? OBSERVED : REQUIRED_OBSERVED;
     HJ_TRY(find(state, "observed", observed, &values, err));
@@ -156,6 +169,14 @@ static hj_status take_figures(run *r, const hj_record *state, hj_error *err)
         HJ_TRY(find(state, "barriers", 2, &values, err));
         r->flux->barriers = (interval){values[0], values[1]};
     }
+    return HJ_OK;
+}
+
+/* What the scheme has beyond its field: its flags, and its hidden values. */
+static hj_status take_scheme_state(const run *r, const hj_record *state, hj_error *err)
+{
+    const scheme *s = r->scheme;
+    const double *values;
     HJ_TRY(find(state, "entering", packed_flag_count(r), &values, err));
     for (size_t i = 0; i < s->flag_count; i++)
         s->flags[i] =
@@ -175,12 +196,15 @@ hj_status run_resume(run *r, hj_error *err)
         hj_array_count(info->coefficients) != s->slab.layers * s->layer_coefficients)
         return hj_fail(err, HJ_ERR_ARG,
                        "the checkpoint is not of this run: its field does not fit");
-    HJ_TRY(take_figures(r, observer->state, err));
+    HJ_TRY(take_progress(r, observer->state, err));
+    HJ_TRY(take_observations(r, observer->state, err));
+    HJ_TRY(take_scheme_state(r, observer->state, err));
     if (s->import) s->import(s->state, info->coefficients, r->states[0]);
     else
         hj_array_read(info->coefficients, s->slab.first * s->layer_coefficients,
                       s->slab.count * s->layer_coefficients, r->states[0] + slab_begin(&s->slab));
-    r->kept = true, r->resumed_at = r->now.stages;
+    r->kept = true;
+    r->resumed_at = r->now.stages;
     const bool announces = hj_record_get(observer->state, "announce") == 1;
     return announces ? observer->receive(observer->user, NULL, err) : HJ_OK;
 }

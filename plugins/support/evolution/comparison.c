@@ -6,8 +6,6 @@
  * overshoot at a jump, and to extrema that lay between the nodes. */
 static const double TOO_FAR = 0.1;
 
-enum { BATCH = 256 };
-
 /* Whether a source drives u past the level at some of these nodes, at the ends or in the middle of
  * a step. So it does, for all that is known, where H fails. */
 static hj_status find_source(const run *r, hj_phase *in, double outwards, bool *found,
@@ -18,7 +16,7 @@ static hj_status find_source(const run *r, hj_phase *in, double outwards, bool *
     const size_t times = f->traits & HJ_FREE_OF_T || !steps ? 1 : 2 * steps->count + 1;
     in->at.t = 0;
     for (size_t k = 0; k < times && !*found; k++) {
-        double h[BATCH];
+        double h[HJ_CHUNK];
         if (k > 0) in->at.t = fmin(in->at.t + steps->values[(k - 1) / 2] / 2, r->problem->time);
         HJ_TRY(try_hamiltonian(f, in, h, err));
         for (size_t i = 0; i < in->at.count; i++) *found = *found || !(outwards * h[i] >= 0);
@@ -29,9 +27,9 @@ static hj_status find_source(const run *r, hj_phase *in, double outwards, bool *
 /* @param outwards  -1 for the least value, 1 for the greatest */
 static hj_status has_source(const run *r, double level, double outwards, bool *found, hj_error *err)
 {
-    static const double zeros[BATCH] = {0};
+    static const double zeros[HJ_CHUNK] = {0};
     const scheme *s = r->scheme;
-    double x[HJ_MAX_DIM][BATCH], u[BATCH];
+    double x[HJ_MAX_DIM][HJ_CHUNK], u[HJ_CHUNK];
     hj_phase in = {{0, {x[0], x[1], x[2], x[3]}, 0}, u, {zeros, zeros, zeros, zeros}};
     hj_status status = HJ_OK;
     const size_t end = slab_end(&s->slab);
@@ -41,7 +39,7 @@ static hj_status has_source(const run *r, double level, double outwards, bool *f
         s->position(s->state, i + s->slab.origin, point);
         for (int d = 0; d < r->info->dim; d++) x[d][in.at.count] = point[d];
         u[in.at.count++] = level;
-        if (in.at.count < BATCH && i + 1 < end) continue;
+        if (in.at.count < HJ_CHUNK && i + 1 < end) continue;
         status = find_source(r, &in, outwards, found, err);
         in.at.count = 0;
     }
@@ -53,12 +51,12 @@ static hj_status has_source(const run *r, double level, double outwards, bool *f
 
 hj_status warn_of_new_extrema(const run *r, hj_error *err)
 {
-    const interval data = {r->now.least, r->now.greatest}, barriers = r->flux->barriers;
+    const interval data = {r->now.least, r->now.greatest};
+    const interval barriers = r->flux->barriers;
     const bool closed = r->now.entered == 0 || r->config->walls;
     const interval range = r->flux->range;
     const interval both = interval_hull(data, range);
-    const double margin =
-        TOO_FAR * interval_width(both) + 1e-9 * greater(both.greatest, -both.least);
+    const double margin = TOO_FAR * interval_width(both) + noise_in(both);
     for (int above = 0; above < 2; above++) {
         const double outwards = above ? 1 : -1;
         const double level = above ? data.greatest : data.least;

@@ -1,11 +1,23 @@
 /* The length of the steps: stable, short enough to see what H does in time, and with an error in
- * time that is well below the error in space. */
+ * time that is well below the error in space.
+ *
+ * Now and then a step dt is taken again in two halves. If the two differ by e, a whole run of
+ * length T has an error of about e T / dt, and with a stepper of order q the steps from there on
+ * are
+ *
+ *     dt (the allowed error / (e T / dt))^(1 / q). */
 #include "run.h"
 
 #include <string.h>
 
 /* A step is at most this many times the one before, since nothing is known of what lies ahead. */
 static const double GROWTH = 4;
+
+/* Once accuracy has had a say, an error too small to measure lets the step grow by only this. */
+static const double CAUTIOUS_GROWTH = 1.25;
+
+/* Rounding must not add a step, so the time that is left may exceed whole steps by this share. */
+static const double LEFT_OVER = 1e-12;
 
 /* A step below this share of the whole time means that the speeds have run away. */
 static const double COLLAPSE = 1e-10;
@@ -62,7 +74,8 @@ static hj_status plan_step(run *r, double until, step_plan *plan, hj_error *err)
         fixed ? r->config->step : fmin(fmin(stable, accurate_step(r)), GROWTH * r->now.previous);
     if (!fixed && !(longest > COLLAPSE * r->problem->time)) return blow_up(r, r->states[0], err);
     r->now.previous = longest;
-    const double left = until - r->now.t, count = ceil(left / longest * (1 - 1e-12));
+    const double left = until - r->now.t;
+    const double count = ceil(left / longest * (1 - LEFT_OVER));
     const double even = left / fmax(count, 1);
     plan->dt = even;
     if (!fixed) HJ_TRY(shorten_for_bursts(r, &plan->dt, &plan->sudden, err));
@@ -85,7 +98,8 @@ static hj_status accept_step(run *r, const step_plan *plan, double until, hj_err
  * grow with the slopes, so what is to come is scaled back by that growth, if u has any. */
 static hj_status run_ahead(run *r, double until, double *mean, hj_error *err)
 {
-    const double begin = r->now.t, slope = steepest_slope(&r->flux->seen);
+    const double begin = r->now.t;
+    const double slope = steepest_slope(&r->flux->seen);
     double integral = 0;
     r->now.accurate = r->now.previous = INFINITY;
     while (r->now.t < until) {
@@ -122,19 +136,22 @@ static hj_status make_forecast(run *r, double until, hj_error *err)
     return status == HJ_ERR_INTERRUPTED ? status : HJ_OK;
 }
 
-/* Over some of the values. */
+/* The greatest of each, over some of the values. */
 typedef struct {
-    double error, size, change;
+    double error;  /* the difference between a step and its halves */
+    double size;   /* of u */
+    double change; /* of u, in the step */
 } comparison;
 
 /* Take the step in states[1] again in two halves; the difference is its error. */
 static hj_status compare_with_halves(run *r, double dt, comparison *out, bool *stable,
                                      hj_error *err)
 {
-    const slab *part = &r->scheme->slab;
-    const size_t stride = part->layers * part->layer_size / SAMPLED | 1, end = slab_end(part);
+    const slab *own = &r->scheme->slab;
+    const size_t stride = own->layers * own->layer_size / SAMPLED | 1;
+    const size_t end = slab_end(own);
     const size_t first =
-        slab_begin(part) + (stride - part->first * part->layer_size % stride) % stride;
+        slab_begin(own) + (stride - own->first * own->layer_size % stride) % stride;
     for (size_t i = first; i < end; i += stride) r->samples[(i - first) / stride] = r->states[1][i];
     HJ_TRY(try_step(r, r->now.t, dt / 2, false, stable, err));
     if (!*stable) return HJ_OK;
@@ -175,7 +192,7 @@ static hj_status check_accuracy(run *r, double dt, bool *accepted, hj_error *err
     HJ_TRY(compare_with_halves(r, dt, &found, accepted, err));
     if (!*accepted) return HJ_OK;
     const double total = r->problem->time;
-    double factor = r->now.shortened > 0 ? 1.25 : GROWTH;
+    double factor = r->now.shortened > 0 ? CAUTIOUS_GROWTH : GROWTH;
     if (found.error > UNMEASURABLE * found.size)
         factor = pow(allowed_error(r, &found, dt) * dt / (found.error * total),
                      1.0 / r->stepper->info.order);
@@ -203,6 +220,22 @@ static bool forecast_is_due(const run *r, double dt, double until)
     return r->now.has_forecast == 0 && r->now.accurate < fmin(dt, WORTH_A_FORECAST * longest);
 }
 
+/* With a kink the halves would say nothing, and only the reaction limits the step. */
+static hj_status judge_step(run *r, double dt, bool *accepted, hj_error *err)
+{
+    if (!isinf(r->now.space_error)) return check_accuracy(r, dt, accepted, err);
+    r->now.accurate = INFINITY;
+    *accepted = accurate_step(r) > dt / 2;
+    return HJ_OK;
+}
+
+static void schedule_next_check(progress *now)
+{
+    now->checked_decay = now->decay;
+    now->checked_at = now->t;
+    now->next_check = now->steps + 1 + now->steps * CHECK_SPACING;
+}
+
 hj_status run_advance(run *r, double until, hj_error *err)
 {
     step_plan plan;
@@ -212,18 +245,9 @@ hj_status run_advance(run *r, double until, hj_error *err)
     HJ_TRY(try_step(r, r->now.t, plan.dt, due || r->now.decay > 0, &accepted, err));
     if (accepted && due) r->now.space_error = r->seen.error;
     if (accepted && due && !plan.sudden) {
-        if (isinf(r->now.space_error)) {
-            r->now.accurate = INFINITY;
-            accepted = accurate_step(r) > plan.dt / 2;
-        } else {
-            HJ_TRY(check_accuracy(r, plan.dt, &accepted, err));
-        }
+        HJ_TRY(judge_step(r, plan.dt, &accepted, err));
         if (forecast_is_due(r, plan.dt, until)) return make_forecast(r, until, err);
-        if (accepted) {
-            r->now.checked_decay = r->now.decay;
-            r->now.checked_at = r->now.t;
-            r->now.next_check = r->now.steps + 1 + r->now.steps * CHECK_SPACING;
-        }
+        if (accepted) schedule_next_check(&r->now);
     }
     if (r->seen.enters) r->now.entered = true;
     if (!accepted) return HJ_OK;

@@ -1,4 +1,6 @@
-/* Samples miss a burst that is very short, or that lies between the probes. An enclosure of the
+/* Finding sudden events in time from enclosures.
+ *
+ * Samples miss a burst that is very short, or that lies between the probes. An enclosure of the
  * rate of change in time, of H over the whole domain or of data over its part of the boundary, does
  * not. If it is far greater over a step than at the times of the stages, something happens between
  * them. */
@@ -76,13 +78,16 @@ static hj_status bound_at_stages(const encloser *e, double dt, double *out, hj_e
  * is no jump but a stretch of time, and the step is left alone: it would creep through it. */
 static hj_status end_before_jump(const encloser *e, double *dt, bool *is_jump, hj_error *err)
 {
-    const double t = e->run->now.t, shortest = SHORTEST_FOR_BURSTS * e->run->problem->time;
-    double clear = 0, not_clear = *dt;
+    const double t = e->run->now.t;
+    const double shortest = SHORTEST_FOR_BURSTS * e->run->problem->time;
+    double clear = 0;
+    double not_clear = *dt;
     double rate;
     while (not_clear - clear > shortest / 2) {
         const double middle = (clear + not_clear) / 2;
         HJ_TRY(bound(e, 1, t + clear, t + middle, &rate, err));
-        *(isinf(rate) ? &not_clear : &clear) = middle;
+        if (isinf(rate)) not_clear = middle;
+        else clear = middle;
     }
     *is_jump = clear > shortest / 2;
     if (*is_jump) {
@@ -127,8 +132,8 @@ static hj_status find_negligible(const encloser *e, double reach, double *out, h
 {
     double size;
     HJ_TRY(bound(e, 0, 0, e->run->problem->time, &size, err));
-    *out = 1e-300 + greater(NEGLIGIBLE * interval_width(e->run->flux->range),
-                            isinf(size) ? 0 : NEGLIGIBLE_FROM_REST * size * reach);
+    *out = TINY + greater(NEGLIGIBLE * interval_width(e->run->flux->range),
+                          isinf(size) ? 0 : NEGLIGIBLE_FROM_REST * size * reach);
     return HJ_OK;
 }
 

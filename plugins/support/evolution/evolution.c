@@ -30,7 +30,7 @@ hj_status hj_evolution_accepts_box(const hj_problem *problem, const hj_mesh *mes
                                    bool uniform, hj_error *err)
 {
     const hj_mesh_info *info = hj_mesh_describe(mesh);
-    if (problem->equation != HJ_EVOLUTION)
+    if (!hj_problem_is(problem, "evolution"))
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "it solves evolutions only");
     if (!info->grid)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,

@@ -51,6 +51,11 @@ hj_status flux_bounds(const flux *f, const flux_batch *b, hj_error *err);
 /** The same, with bounds over all the points and all the slopes of each cell. */
 hj_status flux_bounds_per_cell(const flux *f, const flux_batch *b, hj_error *err);
 
+/* slope_jumps.c */
+
+/** HJ_ERR_ARG if the greatest speed of a batch along an axis comes from a jump of H. */
+hj_status refuse_jump_in_slope(const flux *f, const flux_batch *b, int axis, hj_error *err);
+
 /* lax_friedrichs.c */
 
 /** Turn H at the mean slope into the flux of Lax and Friedrichs, and observe the speeds. */

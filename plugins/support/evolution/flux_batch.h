@@ -2,7 +2,7 @@
 #ifndef EVOLUTION_FLUX_BATCH_H
 #define EVOLUTION_FLUX_BATCH_H
 
-#include <hjlab.h>
+#include "cloud.h"
 
 /** Points of several cells, with the cell as the faster index. */
 typedef struct {
@@ -27,6 +27,13 @@ static inline hj_phase flux_phase(const flux_batch *b, double *const *p)
         .at = {.count = b->count, .x = {b->x[0], b->x[1], b->x[2], b->x[3]}, .t = b->t},
         .u = b->u,
         .p = {p[0], p[1], p[2], p[3]}};
+}
+
+/** cloud_at, for a point of a batch. */
+static inline hj_phase flux_cloud(cloud *c, const flux_batch *b, int dim, size_t point,
+                                  size_t count)
+{
+    return cloud_at(c, dim, (const double *const *)b->x, b->u, b->t, point, count);
 }
 
 #endif

@@ -48,6 +48,19 @@ static inline double interval_width(interval a)
     return a.greatest - a.least;
 }
 
+/** The greatest |value| in it. */
+static inline double interval_size(interval a)
+{
+    return greater(a.greatest, -a.least);
+}
+
+/** Among data in this range, a difference below this is taken for rounding. */
+static inline double noise_in(interval values)
+{
+    const double relative = 1e-9; /* after many steps, or in a user's formula that cancels */
+    return relative * interval_size(values);
+}
+
 /** Widen this rank's range to that of all ranks, which call it together.
  *  @param own  the outcome of finding it */
 static inline hj_status range_over_ranks(hj_status own, interval *range, hj_error *err)

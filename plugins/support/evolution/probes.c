@@ -5,6 +5,9 @@
 /* A scan takes H at 2048 times, so one probe to 64 nodes costs about as much as a step. */
 enum { NODES_PER_PROBE = 64, FEWEST_PROBES = 64, MOST_PROBES = 2048 };
 
+/* Relative to its terms, an identity holds if it is missed by less than this. */
+static const double ROUNDING = 1e-10;
+
 /* Enough for every corner of a box of slopes, with the least and the greatest u. */
 static size_t corner_count(int dim)
 {
@@ -76,7 +79,7 @@ static hj_status is_affine_at(run *r, size_t count, double t, bool *affine, hj_e
     double *const *h = at->work;
     for (size_t j = 0; j < count; j++) {
         const double size = fabs(h[0][j]) + fabs(h[1][j]) + fabs(h[2][j]) + fabs(h[3][j]);
-        *affine = *affine && fabs(h[0][j] - h[1][j] - h[2][j] + h[3][j]) <= 1e-10 * size;
+        *affine = *affine && fabs(h[0][j] - h[1][j] - h[2][j] + h[3][j]) <= ROUNDING * size;
     }
     return HJ_OK;
 }

@@ -15,16 +15,9 @@ static const double PASSED_OVER = 0.01;
 /* A spot or pulse counts from this share of the range of all the data. */
 static const double PROMINENT = 0.25;
 
-static const double ROUNDING = 1e-9;
-
 /* However fast or slow the waves, a pulse of the first share of the time is resolved, and one of
  * the second is not. */
 static const double SURELY_RESOLVED = 1.0 / 64, NEVER_RESOLVED = 1e-6;
-
-static double noise_in(interval values)
-{
-    return ROUNDING * greater(values.greatest, -values.least);
-}
 
 static hj_status passes_over(const run *r, const hj_sampler *data, hj_points at, double dt,
                              bool *passes, hj_error *err)

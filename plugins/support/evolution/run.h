@@ -10,15 +10,19 @@ enum { SAMPLED = 4096 };
 /** With the state and the scheme's flags, this is all that decides the steps to come. It is made of
  *  doubles, counts too, so that a checkpoint can hold it by name. */
 typedef struct {
-    double t, frequency, decay;
-    double accurate, previous; /**< the step that accuracy allows; the last one taken */
-    double shortened;          /**< for accuracy, ever */
-    double space_error;        /**< at the last check; infinite with a kink */
-    double checked_at, checked_decay, steepest;
-    double steps, stages, next_check, snapshots;
-    double entered;                /**< characteristics have, through a side without data */
-    double least, greatest;        /**< of the initial values, and of the boundary data so far */
-    double forecast, has_forecast; /**< the mean error in space that is to come */
+    double t;
+    double frequency, decay;          /**< as observed, for the stable step */
+    double accurate;                  /**< the step that accuracy allows */
+    double previous;                  /**< the step that was last allowed */
+    double shortened;                 /**< whether a step has ever been shortened for accuracy */
+    double space_error;               /**< at the last check of accuracy; infinite with a kink */
+    double checked_at, checked_decay; /**< the time and the decay at that check */
+    double next_check;                /**< the number of the step at which one is due */
+    double steepest; /**< the initial slope, in a run that is watched for a blow-up; else 0 */
+    double steps, stages, snapshots; /**< so far */
+    double entered;                  /**< whether characteristics have entered without data */
+    double least, greatest;          /**< of the initial values, and of the boundary data so far */
+    double forecast, has_forecast;   /**< the mean error in space that is to come */
     double mean_variation, greatest_variation; /**< of H in time, over the probes */
     double scanned_slope;                      /**< the steepest slope when those were found */
     double greatest_frequency;                 /**< of the steps so far */
@@ -47,17 +51,27 @@ typedef struct {
     double *samples;                 /**< some values of a whole step, to compare with two halves */
     progress now;
     probes probes;
-    observations seen;     /**< in the last step */
-    double begun, seconds; /**< the latter is the same on all ranks */
-    double kept_at;        /**< the seconds at the last checkpoint */
-    bool kept;
-    double resumed_at; /**< in stages */
+    observations seen; /**< in the last step */
+    double begun;      /**< by hj_seconds */
+    double seconds;    /**< since then, and the same on all ranks */
+    double kept_at;    /**< the seconds at the last checkpoint */
+    bool kept;         /**< there is a checkpoint of this run */
+    double resumed_at; /**< the count of stages; -1 if it ran from the start */
     /* As they were when the present step began: */
     progress before;
     observations seen_before;
     interval barriers_before;
     bool *flags_before;
 } run;
+
+/** For opening the initial data. */
+static inline hj_scope initial_scope(const run *r)
+{
+    return (hj_scope){.size = sizeof(hj_scope),
+                      .mesh = r->scheme->field.mesh,
+                      .end = r->problem->time,
+                      .role = "initial"};
+}
 
 /* step.c */
 

@@ -21,7 +21,7 @@ slab slab_make(size_t layers, size_t layer_size, size_t halo, size_t fewest, boo
 /** For a state that is never split. */
 static inline slab slab_whole(size_t size)
 {
-    return (slab){1, size, .count = 1, .neighbours = {-1, -1}};
+    return (slab){.layers = 1, .layer_size = size, .count = 1, .neighbours = {-1, -1}};
 }
 
 /** The doubles that a rank stores, and where its own begin and end among them. */

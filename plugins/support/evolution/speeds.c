@@ -1,28 +1,51 @@
-/* Bounds of dH/dp over the boxes of slopes of a batch: by interval arithmetic where H has that, and
- * by samples where it does not, or where the intervals are too wide. */
-#include "cloud.h"
+/* Bounds of dH/dp at each point of a batch:
+ *
+ *     low <= dH/dp (x, u, p, t) <= high      for all p in the box between p- and p+.
+ *
+ * They come from interval arithmetic where H has that, and else from two corners of the box. Most
+ * boxes are tiny, and that one pass bounds them well. The few at kinks are then taken one by one,
+ * in pieces or by samples. */
 #include "every_dim.h"
 #include "flux.h"
 
 #include <float.h>
 
-static hj_phase cloud_of_point(cloud *c, const flux *f, const flux_batch *b, size_t point,
-                               size_t count)
+/* A box is small if it spans at most this share of the range of all slopes: for its corners to
+ * speak for it; for wide bounds to matter little; and for them not to matter at all. */
+static const double SMALL_FOR_CORNERS = 0.02, SMALL_BOX = 0.05, TINY_BOX = 1e-4;
+
+/* Bounds are tight enough if they are no wider than these shares of the greatest speed along their
+ * axis, and along any. Wider ones would add dissipation, and shorten the step. */
+static const double WIDTH_PER_SPEED = 0.2, WIDTH_PER_FASTEST = 0.002;
+
+/* By dimension: the pieces and the samples along each axis of a box, so that a cloud holds them. */
+enum { MOST_PIECES = 16 };
+static const size_t PIECES[HJ_MAX_DIM] = {MOST_PIECES, 4, 2, 2};
+static const size_t SAMPLES[HJ_MAX_DIM] = {65, 5, 3, 3};
+
+static size_t lattice_size(size_t along_each, int dim)
 {
-    return cloud_at(c, f->dim, (const double *const *)b->x, b->u, b->t, point, count);
+    size_t count = 1;
+    for (int d = 0; d < dim; d++) count *= along_each;
+    return count;
 }
 
+/* The hull of a cloud's bounds, for point i. It is NaN if any of them is not finite. */
 static void set_bounds(const flux *f, const flux_batch *b, size_t i, double (*low)[CLOUD],
                        double (*high)[CLOUD], size_t count)
 {
     for (int d = 0; d < f->dim; d++) {
-        double least = INFINITY, most = -INFINITY, poison = 0; /* NaN, if a bound is not finite */
-#pragma omp simd reduction(min : least) reduction(max : most) reduction(+ : poison)
+        double least = INFINITY;
+        double greatest = -INFINITY;
+        double zero_or_nan = 0;
+#pragma omp simd reduction(min : least) reduction(max : greatest) reduction(+ : zero_or_nan)
         for (size_t k = 0; k < count; k++) {
-            least = low[d][k] < least ? low[d][k] : least, most = greater(high[d][k], most);
-            poison += 0 * (low[d][k] + high[d][k]);
+            least = lesser(low[d][k], least);
+            greatest = greater(high[d][k], greatest);
+            zero_or_nan += 0 * (low[d][k] + high[d][k]);
         }
-        b->low[d][i] = least + poison, b->high[d][i] = most + poison;
+        b->low[d][i] = least + zero_or_nan;
+        b->high[d][i] = greatest + zero_or_nan;
     }
 }
 
@@ -37,12 +60,13 @@ static void fill_axis(const double *values, size_t size, size_t stride, size_t c
 static bool bound_by_pieces(const flux *f, const flux_batch *b, double *const *from,
                             double *const *to, size_t i)
 {
-    const size_t pieces = f->dim == 1 ? 16 : f->dim == 2 ? 4 : 2, count = f->dim == 3 ? 8 : 16;
+    const size_t pieces = PIECES[f->dim - 1];
+    const size_t count = lattice_size(pieces, f->dim);
     cloud c;
     double other[HJ_MAX_DIM][CLOUD], high[HJ_MAX_DIM][CLOUD];
-    const hj_phase in = cloud_of_point(&c, f, b, i, count);
+    const hj_phase in = flux_cloud(&c, b, f->dim, i, count);
     for (size_t d = 0, stride = 1; d < (size_t)f->dim; d++, stride *= pieces) {
-        double cuts[17];
+        double cuts[MOST_PIECES + 1];
         for (size_t k = 0; k <= pieces; k++)
             cuts[k] = from[d][i] + (to[d][i] - from[d][i]) * (double)k / (double)pieces;
         fill_axis(cuts, pieces, stride, count, c.p[d]);
@@ -62,10 +86,11 @@ static bool bound_by_pieces(const flux *f, const flux_batch *b, double *const *f
 static hj_status bound_by_samples(const flux *f, const flux_batch *b, double *const *from,
                                   double *const *to, size_t i, hj_error *err)
 {
-    static const size_t sizes[] = {65, 5, 3, 3}, counts[] = {65, 25, 27, 81};
-    const size_t size = sizes[f->dim - 1], count = counts[f->dim - 1], half = size / 2;
+    const size_t size = SAMPLES[f->dim - 1];
+    const size_t count = lattice_size(size, f->dim);
+    const size_t half = size / 2;
     cloud c;
-    const hj_phase in = cloud_of_point(&c, f, b, i, count);
+    const hj_phase in = flux_cloud(&c, b, f->dim, i, count);
     for (size_t d = 0, stride = 1; d < (size_t)f->dim; d++, stride *= size) {
         const double middle = from[d][i] * to[d][i] < 0 ? 0 : (from[d][i] + to[d][i]) / 2;
         double slopes[CLOUD];
@@ -75,8 +100,8 @@ static hj_status bound_by_samples(const flux *f, const flux_batch *b, double *co
         }
         fill_axis(slopes, size, stride, count, c.p[d]);
     }
-    HJ_TRY(hj_hamiltonian_eval(
-        f->h, &in, &(hj_slope){c.value, c.du, {c.dp[0], c.dp[1], c.dp[2], c.dp[3]}}, err));
+    const hj_slope results = cloud_results(&c);
+    HJ_TRY(hj_hamiltonian_eval(f->h, &in, &results, err));
     set_bounds(f, b, i, c.dp, c.dp, count);
     return HJ_OK;
 }
@@ -91,6 +116,15 @@ HJ_SIMD_CLONES static void take_means(const flux *f, const flux_batch *b, double
     }
 }
 
+/* H at the centres of the boxes, in `value`. */
+static hj_status hamiltonian_at_means(const flux *f, const flux_batch *b, double *const *from,
+                                      double *const *to, hj_error *err)
+{
+    take_means(f, b, from, to);
+    const hj_phase in = flux_phase(b, b->spare[0]);
+    return hj_hamiltonian_eval(f->h, &in, &(hj_slope){.value = b->value}, err);
+}
+
 /* Without interval bounds: dH/dp at two corners of the box. A box that is not small is made to look
  * loose, so that it is sampled. */
 static hj_status bound_by_corners(const flux *f, const flux_batch *b, double *const *from,
@@ -99,23 +133,21 @@ static hj_status bound_by_corners(const flux *f, const flux_batch *b, double *co
     for (int k = 0; k < 2; k++) {
         const hj_phase in = flux_phase(b, k ? to : from);
         double *const *out = k ? b->high : b->low;
-        HJ_TRY(hj_hamiltonian_eval(
-            f->h, &in, &(hj_slope){b->value, b->spare_values[0], {out[0], out[1], out[2], out[3]}},
-            err));
+        const hj_slope results = {
+            .value = b->value, .du = b->spare_values[0], .dp = {out[0], out[1], out[2], out[3]}};
+        HJ_TRY(hj_hamiltonian_eval(f->h, &in, &results, err));
     }
     for (int d = 0; d < f->dim; d++) {
-        const double small = 0.02 * slope_range(&f->seen, d);
+        const double small = SMALL_FOR_CORNERS * slope_range(&f->seen, d);
         for (size_t i = 0; i < b->count; i++) {
-            const double first = b->low[d][i], second = b->high[d][i];
-            b->low[d][i] = first < second ? first : second;
-            b->high[d][i] = fabs(to[d][i] - from[d][i]) > small ? INFINITY
-                            : first < second                    ? second
-                                                                : first;
+            const double first = b->low[d][i];
+            const double second = b->high[d][i];
+            const bool is_small = !(fabs(to[d][i] - from[d][i]) > small);
+            b->low[d][i] = lesser(first, second);
+            b->high[d][i] = is_small ? greater(second, first) : INFINITY;
         }
     }
-    take_means(f, b, from, to);
-    const hj_phase in = flux_phase(b, b->spare[0]);
-    return hj_hamiltonian_eval(f->h, &in, &(hj_slope){.value = b->value}, err);
+    return hamiltonian_at_means(f, b, from, to, err);
 }
 
 /* Per point, whether its bounds are wider than the limits, or anything is not finite. */
@@ -123,14 +155,16 @@ EVERY_DIM bool find_loose_in(int dim, const flux_batch *batch, const double *giv
                              double *loose)
 {
     const flux_batch b = *batch;
-    double limits[HJ_MAX_DIM], any = 0;
+    double limits[HJ_MAX_DIM];
+    double any = 0;
     for (int d = 0; d < dim; d++) limits[d] = given_limits[d];
 #pragma omp simd reduction(max : any)
     for (size_t i = 0; i < b.count; i++) {
         double flag = fabs(b.value[i]) <= DBL_MAX ? 0 : 1;
 #pragma GCC unroll 4
         for (int d = 0; d < dim; d++) flag = b.high[d][i] - b.low[d][i] <= limits[d] ? flag : 1;
-        loose[i] = flag, any = greater(flag, any);
+        loose[i] = flag;
+        any = greater(flag, any);
     }
     return any > 0;
 }
@@ -145,12 +179,14 @@ HJ_SIMD_CLONES static bool find_loose(int dim, const flux_batch *b, const double
  * They then matter little, as long as they do not shorten the step. */
 static bool is_harmless(const flux *f, const flux_batch *b, const double *ranges, size_t i)
 {
-    bool small = true, tiny = true;
+    bool small = true;
+    bool tiny = true;
     for (int d = 0; d < f->dim; d++) {
-        const double gap = fabs(b->plus[d][i] - b->minus[d][i]), speed = f->seen.speeds[d];
-        small =
-            small && gap <= 0.05 * ranges[d] && b->high[d][i] <= speed && -b->low[d][i] <= speed;
-        tiny = tiny && gap <= 1e-4 * ranges[d];
+        const double gap = fabs(b->plus[d][i] - b->minus[d][i]);
+        const double speed = f->seen.speeds[d];
+        small = small && gap <= SMALL_BOX * ranges[d] && b->high[d][i] <= speed &&
+                -b->low[d][i] <= speed;
+        tiny = tiny && gap <= TINY_BOX * ranges[d];
     }
     for (int d = 0; d < f->dim && tiny; d++) {
         if (!(b->low[d][i] >= -f->seen.speeds[d])) b->low[d][i] = -f->seen.speeds[d];
@@ -166,22 +202,21 @@ static hj_status tighten(const flux *f, const flux_batch *b, double *const *from
         bound_by_pieces(f, b, from, to, i))
         return HJ_OK;
     if (isnan(b->value[i])) { /* let the core say where */
-        take_means(f, b, from, to);
-        const hj_phase in = flux_phase(b, b->spare[0]);
-        HJ_TRY(hj_hamiltonian_eval(f->h, &in, &(hj_slope){.value = b->value}, err));
+        HJ_TRY(hamiltonian_at_means(f, b, from, to, err));
     }
     return bound_by_samples(f, b, from, to, i, err);
 }
 
 static double width_allowed(double speed, double fastest)
 {
-    return 0.2 * speed + 0.002 * fastest;
+    return WIDTH_PER_SPEED * speed + WIDTH_PER_FASTEST * fastest;
 }
 
 /* Before any speed is known, a point goes by those that it has for certain. */
 static bool is_tight_alone(const flux *f, const flux_batch *b, size_t i)
 {
-    double speeds[HJ_MAX_DIM], fastest = 0;
+    double speeds[HJ_MAX_DIM];
+    double fastest = 0;
     for (int d = 0; d < f->dim; d++) {
         speeds[d] = greater(b->low[d][i], greater(-b->high[d][i], 0));
         fastest = greater(speeds[d], fastest);
@@ -191,47 +226,6 @@ static bool is_tight_alone(const flux *f, const flux_batch *b, size_t i)
     return true;
 }
 
-/* An H that is not traced is differentiated by differences. Across a jump in p these are huge, and
- * the steps would be too short ever to end. So hold the greatest speed of a batch against what H
- * does over a wider span of slopes. */
-static hj_status refuse_a_jump(const flux *f, const flux_batch *b, int axis, hj_error *err)
-{
-    enum { SAMPLES = 5 };
-    const double margin = 0.01 * slope_range(&f->seen, axis);
-    const double most_credible = 300; /* times the mean speed over the margin */
-    size_t point = 0;
-    double speed = 0;
-    for (size_t i = 0; i < b->count; i++) {
-        const double own = greater(b->high[axis][i], -b->low[axis][i]);
-        point = own > speed ? i : point;
-        speed = greater(own, speed);
-    }
-    if (speed == 0 || speed < f->seen.speeds[axis] / 2) return HJ_OK;
-    cloud c;
-    const hj_phase in = cloud_of_point(&c, f, b, point, SAMPLES);
-    const double from = lesser(b->minus[axis][point], b->plus[axis][point]) - margin;
-    const double to = greater(b->minus[axis][point], b->plus[axis][point]) + margin;
-    for (int k = 0; k < SAMPLES; k++) {
-        for (int d = 0; d < f->dim; d++) c.p[d][k] = b->minus[d][point];
-        c.p[axis][k] = from + (to - from) * k / (SAMPLES - 1);
-    }
-    HJ_TRY(try_hamiltonian(f, &in, c.value, err));
-    for (int k = 0; k < SAMPLES; k++)
-        if (!isfinite(c.value[k])) return HJ_OK; /* H need not be defined in the margin */
-    interval values = interval_empty();
-    for (int k = 0; k < SAMPLES; k++) values = interval_with(values, c.value[k]);
-    const double change = interval_width(values);
-    const bool above_rounding = change > 1e-9 * fabs(c.value[0]);
-    if (!above_rounding || speed * margin <= most_credible * change) return HJ_OK;
-    double x[HJ_MAX_DIM];
-    for (int d = 0; d < f->dim; d++) x[d] = b->x[d][point];
-    return hj_fail(err, HJ_ERR_ARG,
-                   "H jumps, or has no finite derivative, between the slopes %g and %g at x = %s, "
-                   "t = %g: its speed there is %g. Make H Lipschitz continuous in the slope",
-                   from, to, hj_point_label(f->dim, x).text, b->t, speed);
-}
-
-/* Most boxes are tiny, and one pass bounds them well. Those at kinks are taken one by one. */
 static hj_status bound_boxes(const flux *f, const flux_batch *b, double *const *from,
                              double *const *to, hj_error *err)
 {
@@ -240,7 +234,10 @@ static hj_status bound_boxes(const flux *f, const flux_batch *b, double *const *
         f->bounds->eval(hj_hamiltonian_binding(f->h)->state, &in, (const double *const *)to,
                         b->value, b->low, b->high);
     else HJ_TRY(bound_by_corners(f, b, from, to, err));
-    double limits[HJ_MAX_DIM] = {0}, ranges[HJ_MAX_DIM], fastest = 0, *loose = b->spare_values[1];
+    double limits[HJ_MAX_DIM] = {0};
+    double ranges[HJ_MAX_DIM];
+    double fastest = 0;
+    double *loose = b->spare_values[1];
     for (int d = 0; d < f->dim; d++) fastest = greater(f->seen.speeds[d], fastest);
     for (int d = 0; d < f->dim; d++)
         limits[d] =
@@ -260,7 +257,7 @@ hj_status flux_bounds(const flux *f, const flux_batch *b, hj_error *err)
 {
     HJ_TRY(bound_boxes(f, b, b->minus, b->plus, err));
     const bool by_differences = !f->bounds && hj_hamiltonian_binding(f->h)->serial;
-    for (int d = 0; d < f->dim && by_differences; d++) HJ_TRY(refuse_a_jump(f, b, d, err));
+    for (int d = 0; d < f->dim && by_differences; d++) HJ_TRY(refuse_jump_in_slope(f, b, d, err));
     return HJ_OK;
 }
 
@@ -269,12 +266,16 @@ static void spread_over_cells(const flux_batch *b, const double *one, const doub
                               double *least, double *greatest)
 {
     for (size_t cell = 0; cell < b->cells; cell++) {
-        double low = INFINITY, high = -INFINITY;
+        double low = INFINITY;
+        double high = -INFINITY;
         for (size_t i = cell; i < b->count; i += b->cells) {
             low = fmin(low, fmin(one[i], other[i]));
             high = fmax(high, fmax(one[i], other[i]));
         }
-        for (size_t i = cell; i < b->count; i += b->cells) least[i] = low, greatest[i] = high;
+        for (size_t i = cell; i < b->count; i += b->cells) {
+            least[i] = low;
+            greatest[i] = high;
+        }
     }
 }
 
@@ -285,7 +286,5 @@ hj_status flux_bounds_per_cell(const flux *f, const flux_batch *b, hj_error *err
     HJ_TRY(bound_boxes(f, b, b->spare[1], b->spare[2], err));
     for (int d = 0; d < f->dim; d++)
         spread_over_cells(b, b->low[d], b->high[d], b->low[d], b->high[d]);
-    take_means(f, b, b->minus, b->plus);
-    const hj_phase in = flux_phase(b, b->spare[0]);
-    return hj_hamiltonian_eval(f->h, &in, &(hj_slope){.value = b->value}, err);
+    return hamiltonian_at_means(f, b, b->minus, b->plus, err);
 }

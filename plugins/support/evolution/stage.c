@@ -1,10 +1,15 @@
-/* What a scheme does with a stage. */
+/* What a scheme does with a stage: finishing it, and taking the boundary data for it. */
 #include "stage.h"
 
+/* to = from + wa (a - from) + wb (b - from) + wc (c - from) - rate falls. Extras that a stage lacks
+ * have the weight 0, and repeat another array. */
 HJ_SIMD_CLONES void stage_combine(const stage *s, size_t offset, size_t rows, size_t pitch,
                                   size_t width, const double *falls)
 {
-    const double rate = s->rate, wa = s->weights[0], wb = s->weights[1], wc = s->weights[2];
+    const double rate = s->rate;
+    const double wa = s->weights[0];
+    const double wb = s->weights[1];
+    const double wc = s->weights[2];
     for (size_t row = 0; row < rows; row++, offset += pitch, falls += width) {
         const double *from = s->from + offset;
         double *to = s->to + offset;
@@ -14,7 +19,8 @@ HJ_SIMD_CLONES void stage_combine(const stage *s, size_t offset, size_t rows, si
             continue;
         }
         /* In differences from `from`, since the weights sum to 1: a constant then stays so. */
-        const double *a = s->extras[0] + offset, *b = s->extras[s->extra_count > 1] + offset;
+        const double *a = s->extras[0] + offset;
+        const double *b = s->extras[s->extra_count > 1] + offset;
         const double *c = s->extras[s->extra_count - 1] + offset;
 #pragma omp simd
         for (size_t i = 0; i < width; i++)
@@ -40,9 +46,10 @@ static double smooth_share(const double *values)
             differences[k] =
                 (differences[k + 1] - differences[k]) / (DATA_SHARES[k + order] - DATA_SHARES[k]);
     const double third = greater(fabs(differences[0]), fabs(differences[1]));
-    return clamp(2 - third / (smooth * interval_width(range) + 1e-300), 0, 1);
+    return clamp(2 - third / (smooth * interval_width(range) + TINY), 0, 1);
 }
 
+/* Few enough for the samples at all times to stay on the stack. */
 enum { CHUNK = 64 };
 
 /* Add the errors of the stage to the exact data in `out`, at up to CHUNK points. */
@@ -73,9 +80,9 @@ hj_status stage_sample(const stage *s, const hj_sampler *data, hj_points at, dou
     HJ_TRY(hj_sampler_eval(data, &at, &(hj_jet){.value = out}, err));
     for (size_t i = 0; i < at.count; i++) seen->data = interval_with(seen->data, out[i]);
     for (size_t first = 0; first < at.count && s->shares_errors; first += CHUNK) {
-        hj_points part = {.count = at.count - first < CHUNK ? at.count - first : CHUNK};
-        for (int d = 0; d < HJ_MAX_DIM; d++) part.x[d] = at.x[d] ? at.x[d] + first : NULL;
-        HJ_TRY(add_stage_errors(s, data, part, out + first, err));
+        hj_points some = {.count = at.count - first < CHUNK ? at.count - first : CHUNK};
+        for (int d = 0; d < HJ_MAX_DIM; d++) some.x[d] = at.x[d] ? at.x[d] + first : NULL;
+        HJ_TRY(add_stage_errors(s, data, some, out + first, err));
     }
     return HJ_OK;
 }
