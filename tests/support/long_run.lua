@@ -1,7 +1,8 @@
 -- A scenario for the tests of checkpoints and teams. It prints every digit that it can of its results.
 -- With STOP_AT=N in its environment, it sends itself a signal at its Nth snapshot.
 local hj = require "hjlab"
-local params = hj.params { method = "weno", cells = { 21, 19 }, periodic = { false }, shape = "box", time = 0.3, order = 0, data = false }
+local params = hj.params { method = "weno", cells = { 21, 19 }, periodic = { false }, shape = "box", time = 0.3, order = 0, data = false,
+  stepper = "", flux = "", limiter = "" }
 
 local stop, speed = tonumber(os.getenv "STOP_AT" or 0), tonumber(os.getenv "SPEED" or 1)
 local dim = #params.cells
@@ -25,7 +26,11 @@ local problem = hj.evolution { H = H, initial = bump, time = params.time, bounda
 local mesh = hj.mesh.box { to = { table.unpack({ 1, 1, 1, 1 }, 1, dim) }, cells = params.cells,
   periodic = #params.periodic > 1 and params.periodic or params.periodic[1], shape = params.shape }
 local corner, seen = { table.unpack({ 0.97, 0.93, 0.99, 0.95 }, 1, dim) }, {}
-local u = hj.solve(problem, mesh, hj.method[params.method] { order = params.order > 0 and params.order or nil }, {
+local options = { order = params.order > 0 and params.order or nil }
+for _, kind in ipairs { "stepper", "flux", "limiter" } do
+  options[kind] = params[kind] ~= "" and params[kind] or nil
+end
+local u = hj.solve(problem, mesh, hj.method[params.method](options), {
   times = 6,
   snapshot = function(now)
     seen[#seen + 1] = ("%.17g"):format(now(table.unpack(corner)))

@@ -116,16 +116,13 @@ typedef struct {
 /** H at the points of a batch, with slopes of the caller's choice.
  *  @param p    an array per axis, such as the first of `batch->work`
  *  @param out  receives the values; it must not be one of `p`
- *  @return as hj_hamiltonian_eval */
+ *  @return as hj_hamiltonian_compute */
 static inline hj_status hj_flux_hamiltonian(const hj_flux_batch *batch, double *const *p,
                                             double *out, hj_error *err)
 {
-    hj_phase in = {.at = {.count = batch->count, .t = batch->t}, .u = batch->u};
-    for (int d = 0; d < batch->dim; d++) {
-        in.at.x[d] = batch->x[d];
-        in.p[d] = p[d];
-    }
-    return hj_hamiltonian_eval(batch->h, &in, &(hj_slope){.value = out}, err);
+    const hj_inputs in = {.size = sizeof in, .count = batch->count, .t = batch->t, .x = batch->x, .u = batch->u, .p = (const double *const *)p};
+    const hj_outputs wanted = {.size = sizeof wanted, .value = out};
+    return hj_hamiltonian_compute(batch->h, &in, &wanted, err);
 }
 
 /** Cells of a state, by the values at their nodes. For differences, each node is a cell of its own.

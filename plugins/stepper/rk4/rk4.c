@@ -33,7 +33,7 @@ static void describe(const void *config, hj_stepper_info *info)
 {
     (void)config;
     info->order = 4;
-    info->stability = 1.1;
+    info->stability = 1.07;  /* for other schemes, by linear analysis */
     info->decay_limit = 1.5; /* it is stable up to 2.8; the rest is left for the waves */
     info->limits = limits;
 }

@@ -178,7 +178,7 @@ static hj_status take_scheme_state(const run *r, const hj_record *state, hj_erro
     const scheme *s = r->scheme;
     const double *values;
     HJ_TRY(find(state, "entering", packed_flag_count(r), &values, err));
-    for (size_t i = 0; i < s->flag_count; i++)
+    for (size_t i = 0; values && i < s->flag_count; i++)
         s->flags[i] =
             fmod(ldexp(values[i / FLAGS_PER_DOUBLE], -(int)(i % FLAGS_PER_DOUBLE)), 2) >= 1;
     HJ_TRY(find(state, "hidden", s->hidden, &values, err));

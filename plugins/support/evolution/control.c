@@ -37,6 +37,10 @@ static const double WORTH_A_FORECAST = 1.0 / 3;
 /* Accuracy takes the step no lower than these shares of the stable step, or of the whole time. */
 static const double LEAST_OF_STABLE = 1.0 / 64, LEAST_OF_TIME = 1.0 / 4096;
 
+/* Where a limiter acts, a step has an error of the first order, as a kink has in space. Accuracy
+ * then takes it no lower than the step that is stable, or than this share of the whole time. */
+static const double LEAST_OF_TIME_IF_LIMITED = 1.0 / 256;
+
 /* A check costs two more steps. It is repeated when the steps have multiplied, when this share of
  * the time has passed (no round one, lest it keep time with the data), or when H has stiffened. */
 enum { CHECK_SPACING = 4 };
@@ -184,6 +188,13 @@ static double allowed_error(const run *r, const comparison *found, double dt)
     return in_space + ROUNDING * found->size + relative * found->change * r->problem->time / dt;
 }
 
+static double shortest_for_accuracy(const run *r)
+{
+    const double of_stable = r->limited ? r->config->cfl : LEAST_OF_STABLE;
+    const double of_time = r->limited ? LEAST_OF_TIME_IF_LIMITED : LEAST_OF_TIME;
+    return fmin(stable_step(r, r->now.frequency, of_stable), of_time * r->problem->time);
+}
+
 /* If the error of this step, summed over the whole run, is more than is allowed, the steps from
  * here on are shorter. */
 static hj_status check_accuracy(run *r, double dt, bool *accepted, hj_error *err)
@@ -197,9 +208,7 @@ static hj_status check_accuracy(run *r, double dt, bool *accepted, hj_error *err
         factor = pow(allowed_error(r, &found, dt) * dt / (found.error * total),
                      1.0 / r->stepper->info.order);
     if (factor < 1) r->now.shortened = true;
-    const double shortest =
-        fmin(stable_step(r, r->now.frequency, LEAST_OF_STABLE), LEAST_OF_TIME * total);
-    r->now.accurate = fmax(factor * dt, shortest);
+    r->now.accurate = fmax(factor * dt, shortest_for_accuracy(r));
     /* The halves are 8 or 16 times as accurate as the whole. */
     *accepted = r->now.accurate > dt / 2;
     return HJ_OK;
@@ -241,6 +250,7 @@ hj_status run_advance(run *r, double until, hj_error *err)
     step_plan plan;
     HJ_TRY(plan_step(r, until, &plan, err));
     const bool due = accuracy_check_is_due(r);
+    r->limited = false;
     bool accepted;
     HJ_TRY(try_step(r, r->now.t, plan.dt, due || r->now.decay > 0, &accepted, err));
     if (accepted && due) r->now.space_error = r->seen.error;

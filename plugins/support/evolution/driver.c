@@ -37,10 +37,10 @@ static hj_status look_ahead(run *r, hj_error *err)
 
 static hj_status limit_initial_state(run *r, hj_error *err)
 {
-    interval data = {r->now.least, r->now.greatest};
-    HJ_TRY(limiter_apply(r->limiter, 0, r->states[0], &data, err));
-    r->now.least = data.least;
-    r->now.greatest = data.greatest;
+    interval changed;
+    HJ_TRY(limiter_apply(r->limiter, 0, r->states[0], &changed, err));
+    r->now.least = fmin(r->now.least, changed.least);
+    r->now.greatest = fmax(r->now.greatest, changed.greatest);
     HJ_TRY(run_range(r, r->states[0], &r->flux->range, err));
     r->flux->barriers = interval_hull(r->flux->barriers, r->flux->range);
     return look_ahead(r, err);

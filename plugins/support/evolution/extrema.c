@@ -27,7 +27,7 @@ static size_t place_samples(const hj_flux_batch *b, size_t point, cloud *c)
         for (size_t k = 0; k < count; k++) c->p[d][k] = q;
         for (size_t k = 0; k < corners; k++) c->p[d][1 + k] = ends[k >> d & 1];
         double *rays = c->p[d] + 1 + corners + (size_t)d * 2 * ALONG_RAY;
-        for (int k = 0; k < 2 * ALONG_RAY; k++) rays[k] += shares[k / 2] * (ends[k % 2] - q);
+        for (int k = 0; k < 2 * ALONG_RAY; k++) rays[k] = q + shares[k / 2] * (ends[k % 2] - q);
     }
     return count;
 }

@@ -196,7 +196,6 @@ hj_status limiter_apply(const limiter *l, double t, double *values, interval *ch
     if (status == HJ_OK)
         status = run_pieces(l->worker_count, batches, limit_batch, &job, NULL, &seen, err);
     if (l->layout.renew_copies) l->layout.renew_copies(l->scheme_state, values);
-    HJ_TRY(range_over_ranks(status, &seen.data, err));
-    *changed = interval_hull(*changed, seen.data);
-    return HJ_OK;
+    *changed = seen.data;
+    return range_over_ranks(status, changed, err);
 }

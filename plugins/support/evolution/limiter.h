@@ -56,7 +56,7 @@ hj_status limiter_prepare(limiter *l, const cell_layout *layout, const slab *sto
                           hj_error *err);
 
 /** Limit a state in place. All ranks call it together.
- *  @param changed  is widened to hold the values that the limiter has set, on any rank */
+ *  @param changed  receives the range of the values that the limiter has set, on any rank */
 hj_status limiter_apply(const limiter *l, double t, double *values, interval *changed,
                         hj_error *err);
 

@@ -173,7 +173,11 @@ static hj_status follow_recipe(run *r, step_state *step, const recipe *next, boo
     follow_data(how, step->data_weights);
     if (!r->limiter || !next->is_state || !*stable) return HJ_OK;
     const double t = step->t + next->reached * step->dt;
-    return limiter_apply(r->limiter, t, r->states[how->to], &r->seen.data, err);
+    interval changed;
+    HJ_TRY(limiter_apply(r->limiter, t, r->states[how->to], &changed, err));
+    r->seen.data = interval_hull(r->seen.data, changed);
+    r->limited = r->limited || changed.least <= changed.greatest;
+    return HJ_OK;
 }
 
 static bool runs_away(const run *r, double dt)
