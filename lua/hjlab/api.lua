@@ -14,7 +14,9 @@ local hj = {
   adapt = require "hjlab.adapt",
   study = require "hjlab.study",
   report = require "hjlab.report",
-  define = native.define,
+  define = require "hjlab.define",
+  array = native.array,
+  field = require "hjlab.field",
   grid = function(options)
     return variant.constructor("function", "grid")(options)
   end,

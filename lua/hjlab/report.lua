@@ -71,7 +71,7 @@ end
 
 ---@class hjlab.Report
 ---@field title string
----@field parts string[]
+---@field sections string[]
 ---@field settings string[]
 local Report = {}
 Report.__index = Report
@@ -80,15 +80,16 @@ Report.__index = Report
 ---@param page_title string
 ---@return string
 local function show_study(results, page_title)
-  local parts = { (results.title or page_title) ~= page_title and "<h2>" .. escape(results.title) .. "</h2>" or "" }
-  parts[2] = formats.html(formats.of_study(results)) .. (results.remark and "<p>" .. results.remark .. "</p>" or "")
+  local sections = { (results.title or page_title) ~= page_title and "<h2>" .. escape(results.title) .. "</h2>" or "" }
+  local remark = results.remark and "<p>" .. results.remark .. "</p>" or ""
+  sections[2] = formats.html(formats.of_study(results)) .. remark
   for _, kind in ipairs { "convergence", "work", "history" } do
     local norm = results.rows[1] and not results.rows[1].estimate and results.norms[1] or false
     if #plots.figure({ results }, kind, norm).curves > 0 then
-      parts[#parts + 1] = image(results, { kind = kind, norm = norm, title = kind }, kind)
+      sections[#sections + 1] = image(results, { kind = kind, norm = norm, title = kind }, kind)
     end
   end
-  return table.concat(parts, "\n")
+  return table.concat(sections, "\n")
 end
 
 ---@param rows any[][] the first holds the headings
@@ -109,15 +110,16 @@ end
 ---@param options table? of that figure
 ---@return hjlab.Report
 function Report:add(item, options)
-  local settings = {}
+  local section, settings
   if tables.is(item) then
-    self.parts[#self.parts + 1], settings = show_study(item, self.title), item.settings
+    section, settings = show_study(item, self.title), item.settings
   elseif type(item) == "userdata" then
-    self.parts[#self.parts + 1] = image(item, options, options and options.title or tostring(item))
+    section = image(item, options, options and options.title or tostring(item))
     settings = { variant.spell(getmetatable(item).__name == "hjlab.mesh" and item or item.mesh) }
   else
-    self.parts[#self.parts + 1] = type(item) == "table" and show_rows(item) or "<p>" .. escape(tostring(item)) .. "</p>"
+    section, settings = type(item) == "table" and show_rows(item) or "<p>" .. escape(tostring(item)) .. "</p>", {}
   end
+  self.sections[#self.sections + 1] = section
   table.move(settings, 1, #settings, #self.settings + 1, self.settings)
   return self
 end
@@ -132,7 +134,7 @@ function Report:write(file)
   local run = ("hjlab %s, %s, %s\nhjlab run %s %s"):format(native.version, _VERSION, os.date "!%Y-%m-%d %H:%M UTC",
     (words[0] or ""):match "[^/]*$", table.concat(words, " "))
   local page = { HEAD, ("<title>%s</title>\n<h1>%s</h1>"):format(escape(self.title), escape(self.title)),
-    table.concat(self.parts, "\n"), "<h2>To repeat this run</h2>" }
+    table.concat(self.sections, "\n"), "<h2>To repeat this run</h2>" }
   for _, text in ipairs { run, table.concat(self.settings, "\n"), read(words[-1] and words[0]) } do
     page[#page + 1] = text ~= "" and "<pre>" .. escape(text) .. "</pre>" or nil
   end
@@ -142,7 +144,7 @@ end
 ---@param given table? its title, and a list of items to add
 ---@return hjlab.Report
 return function(given)
-  local report = setmetatable({ parts = {}, settings = {} }, Report)
+  local report = setmetatable({ sections = {}, settings = {} }, Report)
   local named = {}
   for key, value in pairs(type(given) == "table" and given or {}) do
     named[key] = math.type(key) ~= "integer" and value or nil

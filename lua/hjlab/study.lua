@@ -3,6 +3,7 @@ local ledger = require "hjlab.study.ledger"
 local names = require "hjlab.names"
 local native = require "hjlab.native"
 local tables = require "hjlab.study.results"
+local variant = require "hjlab.variant"
 
 local DEFAULTS = { problem = false, meshes = false, methods = false, parameters = {}, norms = { "L1", "Linf" },
   title = false }
@@ -104,7 +105,7 @@ return function(given)
     local problem = resolve(options.problem, combination.values, "problem")
     for _, item in ipairs(options.methods) do
       local method = resolve(item, combination.values, "method")
-      local label = method.label .. combination.label
+      local label = variant.label(method) .. combination.label
       taken[label] = (taken[label] or 0) + 1
       label = taken[label] > 1 and ("%s (%d)"):format(label, taken[label]) or label
       for _, mesh in ipairs(options.meshes) do

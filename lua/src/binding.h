@@ -28,6 +28,9 @@ void *handle_check(lua_State *L, int index, const handle_type *type);
  *  table. A `close` among the methods also serves `<close>`. */
 void handle_register(lua_State *L, const handle_type *type, const luaL_Reg *methods);
 
+/** Add methods to a type that is registered. */
+void handle_extend(lua_State *L, const handle_type *type, const luaL_Reg *methods);
+
 /** For the `close` method of a type. */
 int handle_close(lua_State *L, const handle_type *type);
 
@@ -62,6 +65,10 @@ hj_object *function_push(lua_State *L, int index, const char *role);
 /** Push the Lua function at `index` as a function or Hamiltonian object. */
 hj_object *callback_push(lua_State *L, int index, bool hamiltonian);
 
+/** Push the Lua function of an object from callback_push; for any other, push nothing.
+ *  @return whether it has pushed */
+bool callback_push_function(lua_State *L, const hj_object *object);
+
 /** Give a mesh to the empty handle on top of the stack. */
 void mesh_adopt(lua_State *L, void **place, hj_mesh *mesh);
 
@@ -76,18 +83,23 @@ void push_record_table(lua_State *L, const hj_record *record);
  *  @param writer  NULL to choose by the extension */
 int write_subject(lua_State *L, const hj_subject *subject, const char *writer);
 
-/** Put the numbers, booleans and lists of numbers of the table on top of the stack into a record.
- */
+/** Put the numbers, flags and lists of numbers of the table on top of the stack in a record. */
 void read_record_table(lua_State *L, hj_record *record);
 
 void open_objects(lua_State *L);
 void open_meshes(lua_State *L);
 void open_fields(lua_State *L);
+void open_arrays(lua_State *L);
+void open_field_values(lua_State *L);
+void open_mesh_values(lua_State *L);
+void open_evaluators(lua_State *L);
 
 /* Each file's functions for the module hjlab.native, which lua/types/native.lua describes. */
+extern const luaL_Reg array_natives[];
 extern const luaL_Reg checkpoint_writer_natives[];
 extern const luaL_Reg define_natives[];
 extern const luaL_Reg field_natives[];
+extern const luaL_Reg field_values_natives[];
 extern const luaL_Reg files_natives[];
 extern const luaL_Reg object_natives[];
 extern const luaL_Reg random_natives[];

@@ -1,7 +1,7 @@
-/* Solutions in Lua. */
+/* Solutions in Lua: their values at points, their errors, and what plugins make of them. Their
+ * nodal values are in array/field_values.c. */
+#include "array/array.h"
 #include "binding.h"
-
-#include <string.h>
 
 static void release_field(void *pointer)
 {
@@ -27,9 +27,10 @@ void field_adopt(lua_State *L, void **place, hj_field *u, int problem)
     mesh_adopt(L, place, hj_mesh_retain(info->mesh));
     lua_setfield(L, -2, "mesh");
     lua_setiuservalue(L, -2, 1);
-    collector_hint(L, 8 * (double)info->node_count);
+    collector_hint(L, sizeof(double) * (double)info->node_count);
 }
 
+/* The value or the gradient, at one point or at arrays of them. */
 static int probe(lua_State *L, bool slopes)
 {
     const hj_field *u = handle_check(L, 1, &field_type);
@@ -37,13 +38,27 @@ static int probe(lua_State *L, bool slopes)
     if (lua_gettop(L) != 1 + dim)
         raise_error(L, lua_pushfstring(L, "a point of this mesh has %d coordinates, got %d", dim,
                                        lua_gettop(L) - 1));
-    double x[HJ_MAX_DIM], value, gradient[HJ_MAX_DIM];
-    for (int d = 0; d < dim; d++) x[d] = luaL_checknumber(L, 2 + d);
-    hj_error err;
-    raise_unless_ok(L, hj_field_probe(u, x, &value, slopes ? gradient : NULL, &err), &err);
+    for (int k = 2; k < 2 + dim; k++) {
+        if (array_test(L, k)) continue;
+        lua_pushnumber(L, luaL_checknumber(L, k));
+        lua_replace(L, k);
+    }
+    operands points;
+    operands_read(L, 2, dim, &points);
+    double *results[HJ_MAX_DIM];
     const int count = slopes ? dim : 1;
-    for (int d = 0; d < count; d++) lua_pushnumber(L, slopes ? gradient[d] : value);
-    return count;
+    for (int k = 0; k < count; k++) results[k] = operands_add_result(L, &points);
+
+    for (size_t i = 0; i < points.count; i++) {
+        double x[HJ_MAX_DIM];
+        double value;
+        double gradient[HJ_MAX_DIM];
+        hj_error err;
+        for (int d = 0; d < dim; d++) x[d] = points.values[d][i];
+        raise_unless_ok(L, hj_field_probe(u, x, &value, slopes ? gradient : NULL, &err), &err);
+        for (int k = 0; k < count; k++) results[k][i] = slopes ? gradient[k] : value;
+    }
+    return operands_return(L, &points);
 }
 
 static int value_at(lua_State *L)
@@ -65,7 +80,7 @@ static int range(lua_State *L)
     return 2;
 }
 
-/* Pushes it too. */
+/* The problem of the solution at index 1, or NULL. Its handle, or nil, is pushed too. */
 static const hj_problem *problem_if_any(lua_State *L)
 {
     lua_getiuservalue(L, 1, 1);
@@ -108,18 +123,17 @@ static int estimate(lua_State *L)
     const hj_object *estimator =
         object_check(L, 2, "estimator", "u:estimate(hj.estimator.NAME {})");
     const hj_problem *problem = problem_of(L);
-    hj_record *figures = record_push(L);
+    hj_record *results = record_push(L);
     hj_error err;
     hj_field_retain(u);
-    const hj_status status = hj_estimate(estimator, problem, u, figures, &err);
+    const hj_status status = hj_estimate(estimator, problem, u, results, &err);
     hj_field_release(u);
     raise_unless_ok(L, status, &err);
-    push_record_table(L, figures);
+    push_record_table(L, results);
     return 1;
 }
 
-/* The length comes through the metatable, so that a path is a plain list for every other purpose.
- */
+/* The length comes through the metatable, so that a path is otherwise a plain list. */
 static void push_path(lua_State *L, const hj_record *record, int dim)
 {
     const hj_entry *points = hj_record_find(record, "points");
@@ -143,11 +157,10 @@ static int path(lua_State *L)
     double x[HJ_MAX_DIM];
     for (int d = 0; d < dim; d++) x[d] = luaL_checknumber(L, 2 + d);
     lua_settop(L, 2 + dim);
-    const hj_plugin *usual;
+    const hj_plugin *usual = NULL;
     hj_error err;
     if (lua_isnil(L, -1))
         raise_unless_ok(L, hj_plugin_find("path", "characteristic", &usual, &err), &err);
-    else usual = NULL;
     const hj_object *follower =
         usual ? object_push(L, usual, 2 + dim)
               : object_check(L, 2 + dim, "path", "u:path(x, y [, hj.path.NAME {}])");
@@ -207,29 +220,31 @@ static int write_field(lua_State *L)
     hj_record *stats = record_push(L);
     lua_getiuservalue(L, 1, 1);
     if (lua_getfield(L, -1, "stats") == LUA_TTABLE) read_record_table(L, stats);
-    return write_subject(L, &(hj_subject){sizeof(hj_subject), .field = u, .figures = stats}, NULL);
+    const hj_subject subject = {.size = sizeof subject, .field = u, .figures = stats};
+    return write_subject(L, &subject, NULL);
 }
 
 static int plot_field(lua_State *L)
 {
-    return write_subject(
-        L, &(hj_subject){sizeof(hj_subject), .field = handle_check(L, 1, &field_type)}, "figure");
+    const hj_subject subject = {.size = sizeof subject, .field = handle_check(L, 1, &field_type)};
+    return write_subject(L, &subject, "figure");
 }
 
+/* The solution in a file, or nil if it has none; and the statistics. */
 static int native_load(lua_State *L)
 {
     const char *path = luaL_checkstring(L, 1);
     lua_settop(L, 2);
     if (!lua_isnil(L, 2))
         object_check(L, 2, "problem", "hj.load(file, { problem = hj.evolution {...} })");
-    hj_record *figures = record_push(L);
+    hj_record *stats = record_push(L);
     void **place = handle_push(L, &field_type);
     hj_field *u;
     hj_error err;
-    raise_unless_ok(L, hj_read(path, &u, figures, &err), &err);
+    raise_unless_ok(L, hj_read(path, &u, stats, &err), &err);
     if (u) field_adopt(L, place, u, 2);
     else lua_pushnil(L);
-    push_record_table(L, figures);
+    push_record_table(L, stats);
     if (!u) return 2;
     lua_getiuservalue(L, -2, 1);
     lua_pushvalue(L, -2);

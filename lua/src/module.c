@@ -1,4 +1,5 @@
-/* The entry point of `require "hjlab"`. */
+/* The entry point of `require "hjlab"`. It registers the types of handles, gathers the module
+ * hjlab.native, and loads the Lua half of the package. */
 #include "binding.h"
 #include "random.h"
 
@@ -38,10 +39,11 @@ static int suggest(lua_State *L)
     luaL_checktype(L, 2, LUA_TTABLE);
     const size_t count = lua_rawlen(L, 2);
     const char **names = lua_newuserdatauv(L, count * sizeof *names, 0);
-    for (size_t i = 0; i < count; i++, lua_pop(L, 1)) {
+    for (size_t i = 0; i < count; i++) {
         lua_rawgeti(L, 2, (lua_Integer)i + 1);
         luaL_checktype(L, -1, LUA_TSTRING);
         names[i] = lua_tostring(L, -1);
+        lua_pop(L, 1);
     }
     hj_error text = {""};
     hj_error_suggest(&text, word, names, count);
@@ -73,16 +75,12 @@ static int open_native(lua_State *L)
                                    {"add_plugin_folder", add_plugin_folder},
                                    {"set_threads", set_threads},
                                    {0}};
-    static const luaL_Reg *const others[] = {checkpoint_writer_natives,
-                                             define_natives,
-                                             field_natives,
-                                             files_natives,
-                                             object_natives,
-                                             random_natives,
-                                             signature_natives,
-                                             solve_natives,
-                                             team_natives,
-                                             tools_natives};
+    static const luaL_Reg *const others[] = {array_natives,        checkpoint_writer_natives,
+                                             define_natives,       field_natives,
+                                             field_values_natives, files_natives,
+                                             object_natives,       random_natives,
+                                             signature_natives,    solve_natives,
+                                             team_natives,         tools_natives};
     luaL_newlib(L, own);
     for (size_t k = 0; k < sizeof others / sizeof(const luaL_Reg *); k++)
         luaL_setfuncs(L, others[k], 0);
@@ -96,7 +94,7 @@ static int open_native(lua_State *L)
 static int search_own_modules(lua_State *L)
 {
     const char *name = luaL_checkstring(L, 1);
-    if (strncmp(name, "hjlab.", 6) != 0) return 0;
+    if (strncmp(name, "hjlab.", strlen("hjlab.")) != 0) return 0;
     const char *path = lua_pushfstring(L, "%s/%s.lua", lua_tostring(L, lua_upvalueindex(1)),
                                        luaL_gsub(L, name, ".", "/"));
     if (luaL_loadfilex(L, path, "t") != LUA_OK) return 1;
@@ -131,6 +129,10 @@ int luaopen_hjlab(lua_State *L)
     open_objects(L);
     open_meshes(L);
     open_fields(L);
+    open_arrays(L);
+    open_field_values(L);
+    open_mesh_values(L);
+    open_evaluators(L);
     luaL_requiref(L, "hjlab.native", open_native, false);
     add_searcher(L);
     lua_getglobal(L, "require");

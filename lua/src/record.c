@@ -1,4 +1,4 @@
-/* Records as Lua tables. */
+/* Records as Lua tables, and Lua tables as records. */
 #include "binding.h"
 
 static void release_record(void *pointer)
@@ -14,7 +14,8 @@ hj_record *record_push(lua_State *L)
     hj_record *record;
     hj_error err;
     raise_unless_ok(L, hj_record_create(&record, &err), &err);
-    return *place = record;
+    *place = record;
+    return record;
 }
 
 static void push_entry(lua_State *L, const hj_entry *entry)
@@ -38,18 +39,28 @@ void push_record_table(lua_State *L, const hj_record *record)
     }
 }
 
-void read_record_table(lua_State *L, hj_record *record)
+/* From the value on top of the stack. One of any other type is left out. */
+static void read_entry(lua_State *L, hj_record *record, const char *name)
 {
-    for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
-        if (lua_type(L, -2) != LUA_TSTRING) continue;
-        const char *name = lua_tostring(L, -2);
-        if (lua_isboolean(L, -1)) hj_record_put(record, name, HJ_ENTRY_FLAG, lua_toboolean(L, -1));
-        else if (lua_type(L, -1) == LUA_TNUMBER)
-            hj_record_put(record, name, lua_isinteger(L, -1) ? HJ_ENTRY_COUNT : HJ_ENTRY_REAL,
-                          lua_tonumber(L, -1));
-        for (size_t i = 0; lua_istable(L, -1) && i < lua_rawlen(L, -1); i++, lua_pop(L, 1)) {
+    if (lua_isboolean(L, -1)) {
+        hj_record_put(record, name, HJ_ENTRY_FLAG, lua_toboolean(L, -1));
+    } else if (lua_type(L, -1) == LUA_TNUMBER) {
+        const hj_entry_type type = lua_isinteger(L, -1) ? HJ_ENTRY_COUNT : HJ_ENTRY_REAL;
+        hj_record_put(record, name, type, lua_tonumber(L, -1));
+    } else if (lua_istable(L, -1)) {
+        for (size_t i = 0; i < lua_rawlen(L, -1); i++) {
             lua_rawgeti(L, -1, (lua_Integer)i + 1);
             hj_record_put(record, name, HJ_ENTRY_SERIES, lua_tonumber(L, -1));
+            lua_pop(L, 1);
         }
+    }
+}
+
+void read_record_table(lua_State *L, hj_record *record)
+{
+    lua_pushnil(L);
+    while (lua_next(L, -2)) {
+        if (lua_type(L, -2) == LUA_TSTRING) read_entry(L, record, lua_tostring(L, -2));
+        lua_pop(L, 1);
     }
 }

@@ -1,4 +1,4 @@
--- Every scenario runs, and prints figures that are right.
+-- Every scenario runs, and prints numbers that are right.
 local check = require "check"
 local lu = require "luaunit"
 

@@ -1,4 +1,4 @@
--- Runs of the scenarios in a folder, with the figures that they must print.
+-- Runs of the scenarios in a folder, with the numbers that they must print.
 local check = require "check"
 local lu = require "luaunit"
 
@@ -20,6 +20,7 @@ local EXPECTED = {
   l_shape = { "Linf (%S+),", 1e-3, 2e-2 },
   orders = { "\nldg k=3 +640 [^\n]* (%S+)\n", 3.9, 4.1 },
   lax_friedrichs = { "\nglobal +960 [^\n]* (%S+)\n", 2.5, 2.6 },
+  own_pieces = { "\nroe, heun +480 [^\n]* (%S+)\n", 2.85, 3, with = "cells=80,160" },
   kinks = { "quartic +cured[^\n]* (%S+)\n", 5e-3, 1.5e-2, warns = "A kink needs cure = true" },
   front = { "u = (%S+) behind", 0.02, 0.06 }, -- exactly, 0.038
   air3d = { "distance of (%S+)", 17.4, 18.2, with = "cells=20" },

@@ -11,7 +11,10 @@ local ledger = {}
 --- Finished tasks are saved about this often, so a signal need not wait for them.
 local SECONDS_UNSAVED = 1
 
-local FIGURES = { "h", "cells", "dofs", "seconds", "iterations", "functional" }
+--- The message of a failed run is cut to this many bytes, since each travels as a number.
+local LONGEST_FAILURE = 4096
+
+local STATISTICS = { "h", "cells", "dofs", "seconds", "iterations", "functional" }
 local COUNTS = { cells = true, dofs = true, iterations = true }
 
 ---@alias hjlab.Series { problem: hjlab.Object, method: hjlab.Object, label: string }
@@ -56,9 +59,9 @@ local function encode(numbers, place, signature, rows, norms)
   put_list(numbers, signature)
   for _, row in ipairs(rows) do
     put_list(numbers, { row.converged and 1 or 0 })
-    put_list(numbers, { (row.failure or ""):byte(1, 4096) })
+    put_list(numbers, { (row.failure or ""):byte(1, LONGEST_FAILURE) })
     put_list(numbers, row.history or {})
-    for _, key in ipairs(FIGURES) do
+    for _, key in ipairs(STATISTICS) do
       put_list(numbers, { row[key] })
     end
     local errors = {}
@@ -87,7 +90,7 @@ local function decode(numbers, norms)
     for k = 1, count do
       local row = { converged = take()[1] == 1, failure = string.char(table.unpack(take())), history = take() }
       row.failure, row.history = row.failure ~= "" and row.failure or nil, row.history[1] and row.history or nil
-      for _, key in ipairs(FIGURES) do
+      for _, key in ipairs(STATISTICS) do
         local value = take()[1]
         row[key] = value and COUNTS[key] and math.tointeger(value) or value
       end

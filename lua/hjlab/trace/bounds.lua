@@ -187,7 +187,9 @@ function bounds.in_numbers(g, value)
   local known = g:memo "ranges"
   for id = known.last + 1, value.id do
     local node, operands = g.nodes[id], {}
-    if node then
+    if node and node.op == "input" then
+      known[node] = { -huge, huge }
+    elseif node then
       for k, operand in ipairs(node) do
         operands[k] = known[operand] or { operand, operand }
       end

@@ -9,6 +9,7 @@ local bytecode = {}
 ---@field registers integer
 ---@field code hjlab.Instruction[]
 ---@field constants table<integer, any> from 0, as the code counts them
+---@field constant_count integer
 ---@field captures { in_register: boolean, index: integer }[] where each upvalue comes from
 ---@field children hjlab.Prototype[]
 ---@field lines integer[] per instruction; empty if the code was stripped
@@ -146,7 +147,8 @@ function Reader:prototype(source)
     proto.code[i] = decode(self:take "I4")
   end
   find_targets(proto.code)
-  for i = 0, self:size() - 1 do
+  proto.constant_count = self:size()
+  for i = 0, proto.constant_count - 1 do
     proto.constants[i] = self:constant()
   end
   for i = 1, self:size() do

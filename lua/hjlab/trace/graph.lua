@@ -10,6 +10,9 @@ local ID_BITS, MOST_NODES = 19, 500000
 --- A second or two of tracing. Work is counted and not timed, so that every run decides alike.
 local MOST_STEPS = 1000000
 
+--- Higher powers are left to the C library, since each product adds a rounding error.
+local HIGHEST_EXPANDED = 8
+
 local is_node = values.is_node
 
 ---@param holds boolean
@@ -148,15 +151,15 @@ end
 local function expand_power(graph, base, power)
   if power == 0 or power == 1 then
     return power == 0 and 1.0 or base
-  elseif math.abs(power) > 8 or power * 2 % 1 ~= 0 then
+  elseif math.abs(power) > HIGHEST_EXPANDED or power * 2 % 1 ~= 0 then
     return nil
   elseif power < 0 then
     return graph:apply("div", 1, graph:apply("pow", base, -power))
   elseif power == 0.5 then
     return graph:apply("sqrt", base)
   end
-  local part = power % 2 == 0 and power / 2 or power % 1 == 0 and 1 or 0.5
-  return graph:apply("mul", graph:apply("pow", base, part), graph:apply("pow", base, power - part))
+  local first = power % 2 == 0 and power / 2 or power % 1 == 0 and 1 or 0.5
+  return graph:apply("mul", graph:apply("pow", base, first), graph:apply("pow", base, power - first))
 end
 
 ---@param graph hjlab.Graph
@@ -220,6 +223,27 @@ function Graph:apply(op, x, y, z)
   return node
 end
 
+--- A further input, which holds a result of a call that the tape makes while it runs (see calls.lua).
+--- It lists its operands after its position, so that they are computed before it.
+---@param result integer which of the call's results it is
+---@param operands hjlab.Number[] the call's arguments for the first result, and that result for the others
+---@return hjlab.Node
+function Graph:call_result(result, operands)
+  local key = { result }
+  for k, operand in ipairs(operands) do
+    key[k + 1] = id_of(self, operand)
+  end
+  local made, name = self:memo "call results", table.concat(key, " ")
+  if not made[name] then
+    local id, position = new_id(self), #self.inputs + 1
+    local stage = result == 1 and id or operands[1].stage
+    made[name] = setmetatable({ op = "input", id = id, stage = stage, result = result, position,
+      table.unpack(operands) }, values.Node)
+    self.inputs[position], self.nodes[id] = made[name], made[name]
+  end
+  return made[name]
+end
+
 --- The nodes that some results need, each after its operands.
 ---@param results hjlab.Number[]
 ---@param by_stage boolean? in the order in which to compute them, and not that in which they were made
@@ -246,33 +270,44 @@ function graphs.in_order(results, by_stage)
   return order
 end
 
----@param operand hjlab.Number?
+---@param operand hjlab.Number
 ---@return string
 local function spell_operand(operand)
-  return is_node(operand) and "#" .. operand.id or operand and ("%a"):format(operand) or ""
+  return is_node(operand) and "#" .. operand.id or ("%a"):format(operand)
 end
 
 --- A text that is the same only for the same expression.
 ---@param result hjlab.Number
 ---@return string
 function graphs.spell(result)
-  local parts = { spell_operand(result) }
-  for k, node in ipairs(graphs.in_order { result }) do
-    local x, y, z = spell_operand(node[1]), spell_operand(node[2]), spell_operand(node[3])
-    parts[k + 1] = ("%d=%s %s %s %s"):format(node.id, node.op, x, y, z)
+  local words = { spell_operand(result) }
+  for _, node in ipairs(graphs.in_order { result }) do
+    words[#words + 1] = node.id .. "=" .. node.op
+    for _, operand in ipairs(node) do
+      words[#words + 1] = spell_operand(operand)
+    end
   end
-  return table.concat(parts, ";")
+  return table.concat(words, " ")
 end
 
 ---@param result hjlab.Number
 ---@param order hjlab.Node[] from in_order
 ---@param point number[]
+---@param call (fun(point: number[], arguments: number[]): number)? what the graph's calls go to
 ---@return number
-function graphs.evaluate(result, order, point)
+function graphs.evaluate(result, order, point, call)
   local known = {}
   for _, node in ipairs(order) do
     local x, y, z = node[1], node[2], node[3]
-    known[node] = node.op == "input" and point[x] or MEANING[node.op](known[x] or x, known[y] or y, known[z] or z)
+    if node.result and call then
+      local arguments = {}
+      for k = 2, #node do
+        arguments[k - 1] = known[node[k]] or node[k]
+      end
+      known[node] = call(point, arguments)
+    else
+      known[node] = node.op == "input" and point[x] or MEANING[node.op](known[x] or x, known[y] or y, known[z] or z)
+    end
   end
   return known[result] or result
 end

@@ -2,6 +2,7 @@
 --- what name, or how early, the user's code took hold of them. Any other ends the trace.
 local choices = require "hjlab.trace.choices"
 local integers = require "hjlab.trace.integers"
+local native = require "hjlab.native"
 local ordered = require "hjlab.ordered"
 local values = require "hjlab.trace.values"
 
@@ -179,7 +180,10 @@ end
 ---@param ... any
 ---@return ...
 function library.call(machine, f, ...)
-  if not STAND_INS[f] then
+  local evaluated = native.evaluator_function(f) -- as the H that a method in Lua gets
+  if evaluated then
+    return (machine:call(evaluated, ...))
+  elseif not STAND_INS[f] then
     refuse("calls " .. library.name(f))
   end
   return STAND_INS[f](machine, ...)

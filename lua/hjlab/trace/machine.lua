@@ -16,6 +16,9 @@ local DEEPEST_CALL = 64
 --- Joining this many bytes of text takes about as long as a step.
 local BYTES_PER_STEP = 256
 
+--- The userdata that can be indexed without any effect, such as the problem that a method in Lua gets.
+local READABLE = { ["hjlab.object"] = true, ["hjlab.array"] = true }
+
 ---@class hjlab.Machine
 ---@field graph hjlab.Graph
 ---@field guard hjlab.Guard of the path being run
@@ -24,6 +27,7 @@ local BYTES_PER_STEP = 256
 ---@field reads table<any, table> per key, or per table, the memo of reading through choices of the other
 ---@field watched table<table, boolean> the tables that those memos have read
 ---@field closures table<function, hjlab.Closure> the functions from outside
+---@field stand_ins table<function, fun(machine: hjlab.Machine, ...: any): ...> for functions of this trace alone
 ---@field depth integer of calls
 ---@field forks integer
 ---@field proto hjlab.Prototype? the function being run
@@ -117,6 +121,8 @@ function Machine:call(f, ...)
   if is_choice(f) then
     local arguments = table.pack(...)
     return self:each(f, function(one) return self:call(one, table.unpack(arguments, 1, arguments.n)) end)
+  elseif self.stand_ins[f] then
+    return self.stand_ins[f](self, ...)
   elseif type(f) == "function" and debug.getinfo(f, "S").what == "C" then
     return library.call(self, f, ...)
   elseif values.type(f) ~= "function" then
@@ -203,6 +209,8 @@ function Machine:index(source, key)
   elseif is_table and found ~= nil then
     self:require_entry(found)
     return found
+  elseif READABLE[metamethod(source, "__name")] then
+    return source[key]
   elseif handler == nil then
     refuse("indexes a " .. values.type(source) .. " value")
   elseif values.type(handler) == "function" then
@@ -251,7 +259,9 @@ function Machine:length(value)
     return (self:each(value, function(one) return self:length(one) end))
   end
   local handler = metamethod(value, "__len")
-  if handler then
+  if READABLE[metamethod(value, "__name")] then
+    return #value
+  elseif handler then
     return (self:call(handler, value))
   elseif values.type(value) ~= type(value) then
     refuse("takes the length of a " .. values.type(value))
@@ -350,8 +360,9 @@ local machine = {}
 ---@param graph hjlab.Graph
 ---@param f function
 ---@param arguments hjlab.Node[]
+---@param stand_ins table? by function, what to run in its place
 ---@return hjlab.Number
-function machine.run(graph, f, arguments)
+function machine.run(graph, f, arguments, stand_ins)
   local self = setmetatable({
     graph = graph,
     guard = paths.everywhere(),
@@ -360,6 +371,7 @@ function machine.run(graph, f, arguments)
     reads = {},
     watched = {},
     closures = {},
+    stand_ins = stand_ins or {},
     depth = 0,
     forks = 0,
   }, Machine)

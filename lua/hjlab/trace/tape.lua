@@ -39,7 +39,10 @@ local function fuse(order, results)
         step, step_of[inner.node] = { inner[1] .. "_" .. step[1], inner[2], inner[3], node[3 - k], node = node }, nil
       end
     end
-    step_of[node] = node.op ~= "input" and step or nil
+    if node.result then
+      step = { "call", node = node, table.unpack(node, 2, node.result == 1 and #node or 1) }
+    end
+    step_of[node] = (node.op ~= "input" or node.result) and step or nil
   end
   for _, node in ipairs(order) do
     steps[#steps + 1] = step_of[node]
@@ -47,16 +50,35 @@ local function fuse(order, results)
   return steps
 end
 
+--- Replace a call by its instructions. The arguments and results pass through the outputs that follow the
+--- tape's own. Only the first result makes the call; the others are still there when they are read.
+---@param code table[] ends with { "call", the result's place, the arguments' places... }
+---@param result integer
+---@param before integer the number of the tape's own outputs
+---@param arguments integer how many a call has
+local function lay_out_call(code, result, before, arguments)
+  local call, source = table.remove(code), { "output", before + arguments + result }
+  if result == 1 then
+    for k = 1, arguments do
+      code[#code + 1] = { "copy", { "output", before + k }, call[2 + k] }
+    end
+    code[#code + 1] = { "hook", source, source }
+  end
+  code[#code + 1] = { "copy", call[2], source }
+end
+
 --- Each step of the function is followed by its derivatives, so that a long sum keeps few values alive.
 ---@param results hjlab.Number[]
 ---@param inputs integer
+---@param calls { arguments: integer, results: integer }? the shape of the graph's calls, if it may have any
 ---@return hjlab.Tape
-function tape.make(results, inputs)
-  local made = { code = {}, constants = {}, registers = 0, inputs = inputs, outputs = #results }
+function tape.make(results, inputs, calls)
+  local outputs = #results + (calls and calls.arguments + calls.results or 0)
+  local made = { code = {}, constants = {}, registers = 0, inputs = inputs, outputs = outputs }
   local order, places, last_use, free = graphs.in_order(results, true), {}, {}, {}
   local steps = fuse(order, results)
   for _, node in ipairs(order) do
-    places[node] = node.op == "input" and { "input", node[1] } or nil
+    places[node] = node.op == "input" and not node.result and { "input", node[1] } or nil
   end
   for _, step in ipairs(steps) do
     for k = 2, #step do
@@ -95,6 +117,9 @@ function tape.make(results, inputs)
     places[node] = places[node] or table.remove(free)
     instruction[2] = places[node]
     made.code[#made.code + 1] = instruction
+    if calls and node.result then
+      lay_out_call(made.code, node.result, #results, calls.arguments)
+    end
   end
   for k, result in ipairs(results) do
     local place = place_of(result)

@@ -6,6 +6,7 @@ local values = {}
 ---@field op string
 ---@field id integer
 ---@field stage integer when to compute it: the id of the step of the function that it belongs to
+---@field result integer? of an input that a call fills: which of the call's results it is
 ---@field [integer] hjlab.Number the operands; for an input, its position
 values.Node = {}
 

@@ -1,3 +1,4 @@
+/* Runs the C compiler as a child process, in a private folder, and loads the library it makes. */
 #include "compiler.h"
 
 #include "base/child.h"
@@ -5,6 +6,7 @@
 #include <dlfcn.h>
 #include <stdlib.h>
 
+/* The longest tape takes a second or two, so a compiler that needs this long has hung. */
 enum { MOST_SECONDS = 20 };
 
 static hj_status watch(const void *unused, double seconds, hj_error *err)
@@ -28,8 +30,8 @@ static bool compile(const private_folder *folder, char *source, char *library)
         NULL};
     /* clang-format on */
     hj_error ignored;
-    return child_run(&(child_job){"the compiler", arguments, folder, .watch = watch}, &ignored) ==
-           HJ_OK;
+    const child_job job = {"the compiler", arguments, folder, .watch = watch};
+    return child_run(&job, &ignored) == HJ_OK;
 }
 
 const void *compile_and_load(source_writer *write_source, const void *context, const char *symbol)
@@ -37,7 +39,8 @@ const void *compile_and_load(source_writer *write_source, const void *context, c
     private_folder folder;
     hj_error ignored;
     if (private_folder_make(&folder, &ignored) != HJ_OK) return NULL;
-    char source[PATH_MAX], library[PATH_MAX];
+    char source[PATH_MAX];
+    char library[PATH_MAX];
     snprintf(source, sizeof source, "%s/tape.c", folder.path);
     snprintf(library, sizeof library, "%s/tape.so", folder.path);
 

@@ -1,5 +1,5 @@
 /* Runs a tape on series of intervals. The instructions with kinks and jumps are here; the smooth
- * ones are in series.c. */
+ * ones are in ../series.c. */
 #include "enclose.h"
 #include "series.h"
 

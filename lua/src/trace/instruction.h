@@ -1,4 +1,5 @@
-/* The instructions of a tape. */
+/* The instructions of a tape. Each is an operation on up to three blocks of numbers, whose result
+ * is a block too. */
 #ifndef HJLAB_INSTRUCTION_H
 #define HJLAB_INSTRUCTION_H
 
@@ -51,14 +52,15 @@
     X(pow, vector_pow(x, y))                                                                       \
     X(atan2, vector_atan2(x, y))
 
+/* The last, OP_hook, calls the tape_hook, which reads and writes outputs of the tape. */
 #define AS_CODE(name, formula) OP_##name,
-enum { ARITHMETIC(AS_CODE) CALLS(AS_CODE) };
+enum { ARITHMETIC(AS_CODE) CALLS(AS_CODE) OP_hook };
 
 enum {
-    MOST_INPUTS = 3 * HJ_MAX_DIM + 2,
-    MOST_OUTPUTS = 1 + HJ_MAX_DIM + HJ_MAX_PAIRS,
-    MOST_REGISTERS = 2048,
-    LANES = 8 /**< blocks of points are multiples of this */
+    MOST_INPUTS = 5 * HJ_MAX_DIM + 2,             /**< those of a flux */
+    MOST_OUTPUTS = 1 + HJ_MAX_DIM + HJ_MAX_PAIRS, /**< those of data with two derivatives */
+    MOST_REGISTERS = 2048,                        /**< they live on the stack */
+    LANES = 8                                     /**< blocks of points are multiples of this */
 };
 
 /** Operands live in one of these arrays. */
@@ -71,7 +73,8 @@ enum {
 };
 
 typedef struct {
-    uint32_t area, offset;
+    uint32_t area;
+    uint32_t offset; /**< in numbers; 0 in an input or an output */
 } operand;
 
 typedef struct {
@@ -79,6 +82,7 @@ typedef struct {
     operand operands[4]; /**< the result first; those not needed repeat the second */
 } instruction;
 
+/** Whether it leaves the tape, for the C library or the hook. */
 static inline bool is_call(const instruction *i)
 {
     return i->code >= OP_fmod;

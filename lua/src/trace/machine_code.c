@@ -1,3 +1,5 @@
+/* Writes the arithmetic of a tape as C, and keeps what the compiler makes of it. In that source,
+ * the operand at the offset O of the area A has the pointer pA_O and the value vA_O. */
 #include "machine_code.h"
 #include "compiler.h"
 
@@ -5,7 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_TAPES = 512, LONGEST_TAPE = 1000 };
+enum {
+    MOST_TAPES = 512,   /* that are remembered; their libraries stay loaded for good */
+    LONGEST_TAPE = 1000 /* instructions; the compiler's time grows faster than their number */
+};
+
+/* The operands of an instruction, by their places in it. */
+enum { RESULT = 0, FIRST_READ = 1, LAST_READ = 3 };
 
 /* Instructions times points: the interpreter needs as long for these as the compiler does. */
 static const size_t WORTH_COMPILING = 500000000;
@@ -37,11 +45,12 @@ static bool occurs(operand o, const instruction *first, const instruction *end, 
     return false;
 }
 
+/* Whether an instruction from `first` on reads it before another overwrites it. */
 static bool is_read_later(operand o, const instruction *first, const instruction *end)
 {
     for (const instruction *i = first; i < end; i++) {
-        if (occurs(o, i, i + 1, 1, 3)) return true;
-        if (same(i->operands[0], o)) return false;
+        if (occurs(o, i, i + 1, FIRST_READ, LAST_READ)) return true;
+        if (same(i->operands[RESULT], o)) return false;
     }
     return false;
 }
@@ -53,9 +62,11 @@ static void write_operands(FILE *out, pass now, const instruction *first, const 
                            const instruction *tape_end)
 {
     for (const instruction *i = first; i < end; i++)
-        for (int k = 3; k >= 0; k--) {
+        for (int k = LAST_READ; k >= RESULT; k--) {
             const operand o = i->operands[k];
-            if (occurs(o, first, i, 0, 3) || occurs(o, i, i + 1, k + 1, 3)) continue;
+            const bool is_done =
+                occurs(o, first, i, RESULT, LAST_READ) || occurs(o, i, i + 1, k + 1, LAST_READ);
+            if (is_done) continue;
             char name[32];
             snprintf(name, sizeof name, "%u_%u", o.area, o.offset);
             if (now == POINTERS && o.area == CONSTANTS)
@@ -64,7 +75,7 @@ static void write_operands(FILE *out, pass now, const instruction *first, const 
                 fprintf(out, "double *p%s = areas[%u] + %u;\n", name, o.area, o.offset);
             else if (now == LOADS && o.area != CONSTANTS)
                 fprintf(out, "double v%s = p%s[i];\n", name, name);
-            else if (now == STORES && occurs(o, i, end, 0, 0) &&
+            else if (now == STORES && occurs(o, i, end, RESULT, RESULT) &&
                      (o.area >= OUTPUTS || is_read_later(o, end, tape_end)))
                 fprintf(out, "p%s[i] = v%s;\n", name, name);
         }
@@ -92,7 +103,8 @@ static void write_source(FILE *out, const void *context)
 {
     const machine_code *self = context;
     const instruction *tape_end = self->code + self->length;
-    size_t lengths[LONGEST_TAPE], count = 0;
+    size_t lengths[LONGEST_TAPE];
+    size_t count = 0;
     fputs("typedef __SIZE_TYPE__ size_t;\n"
           "double fabs(double), sqrt(double), floor(double), ceil(double);\n",
           out);
@@ -109,6 +121,7 @@ static void write_source(FILE *out, const void *context)
     fputs("{0}};\n", out);
 }
 
+/* Whether HJLAB_COMPILE has this value. */
 static bool is_asked(const char *when)
 {
     const char *asked = getenv("HJLAB_COMPILE");

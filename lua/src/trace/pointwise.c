@@ -1,3 +1,10 @@
+/* Calls a Lua function point by point. Its derivatives are the central differences
+ *
+ *     f_k  = (f(+a) - f(-a)) / 2a,
+ *     f_kk = (f(+a) - 2 f + f(-a)) / a^2,
+ *     f_kl = (f(+a, +b) - f(+a, -b) - f(-a, +b) + f(-a, -b)) / 4ab,
+ *
+ * with steps a and b that are shares of the natural sizes of the parameters k and l. */
 #include "pointwise.h"
 #include "random.h"
 
@@ -6,7 +13,8 @@
 #include <math.h>
 
 /* The cube and fourth roots of the rounding error, which balance it against truncation. */
-static const double FIRST_STEP = 6e-6, SECOND_STEP = 1e-4;
+static const double FIRST_STEP = 6e-6;
+static const double SECOND_STEP = 1e-4;
 
 /* The size taken for u or a slope that is zero, or as good as zero. */
 static const double SIZE_AT_ZERO = 1e-3;
@@ -19,7 +27,7 @@ static const double LEAST_CHANGE = 1e4 * DBL_EPSILON;
 static const double WIDENING = 1e3;
 
 typedef struct {
-    const signature *f;
+    const callable *f;
     request wanted;
     size_t count;
     const double *const *inputs;
@@ -37,9 +45,10 @@ bool pointwise_is_running(void)
     return running > 0;
 }
 
+/* The function is on top of the stack. */
 static double call(const job *j)
 {
-    lua_State *L = j->f->L;
+    lua_State *L = j->f->function.L;
     generator_seed(j->random, j->f->random_key, j->place, j->f->dim + 1);
     lua_pushvalue(L, -1);
     for (int k = 0; k < j->f->parameters; k++) lua_pushnumber(L, j->arguments[k]);
@@ -65,12 +74,12 @@ static double call_moved(job *j, int k, double by)
 /* A share of the natural size of parameter k, rounded so that adding it is exact. */
 static double step_for(const job *j, int k, double share)
 {
-    const signature *f = j->f;
+    const callable *f = j->f;
     double slope = 0;
     for (int d = 0; d < f->dim && f->hamiltonian; d++) slope += fabs(j->arguments[f->dim + 1 + d]);
-    double size = k < f->dim   ? f->extent
-                  : k > f->dim ? slope
-                               : fabs(j->arguments[k]) + slope * f->extent;
+    double size = slope;
+    if (k < f->dim) size = f->extent;
+    else if (k == f->dim) size = fabs(j->arguments[k]) + slope * f->extent;
     if (share * size < DBL_MIN) size = SIZE_AT_ZERO;
     return (j->arguments[k] + share * size) - j->arguments[k];
 }
@@ -93,7 +102,8 @@ static double first_difference(job *j, int k, double value)
 
 static double second_difference(job *j, int k, int l, double value)
 {
-    const double a = step_for(j, k, SECOND_STEP), b = step_for(j, l, SECOND_STEP);
+    const double a = step_for(j, k, SECOND_STEP);
+    const double b = step_for(j, l, SECOND_STEP);
     if (k == l) return (call_moved(j, k, a) - 2 * value + call_moved(j, k, -a)) / (a * a);
     const double kept = j->arguments[k];
     double sum = 0;
@@ -107,13 +117,16 @@ static double second_difference(job *j, int k, int l, double value)
 
 static int run_all(lua_State *L)
 {
-    job *j = lua_touserdata(L, 1);
-    const signature *f = j->f;
-    const int first = f->hamiltonian ? f->dim : 0, end = first + f->dim + f->hamiltonian;
+    job *j = lua_touserdata(L, 2);
+    const callable *f = j->f;
+    /* The derivatives are in the parameters from `first` to before `end`. */
+    const int first = f->hamiltonian ? f->dim : 0;
+    const int end = first + f->dim + f->hamiltonian;
     const bool only_second = f->hamiltonian && j->wanted == CURVATURE;
     const bool timed = f->parameters > end;
     j->place[f->dim] = timed ? j->t : 0;
-    signature_push(f);
+    lua_settop(L, 1);
+    luaL_checkstack(L, f->parameters + 2, NULL);
     for (size_t i = 0; i < j->count; i++) {
         for (int k = 0; k < f->parameters; k++)
             j->arguments[k] = j->inputs[k] ? j->inputs[k][i] : j->t;
@@ -129,35 +142,25 @@ static int run_all(lua_State *L)
     return 0;
 }
 
-hj_status pointwise_run(const signature *f, request wanted, size_t count,
+hj_status pointwise_run(const callable *f, request wanted, size_t count,
                         const double *const *inputs, double t, double *const *outputs,
                         hj_error *err)
 {
-    if (!lua_checkstack(f->L, 1)) return hj_no_memory(err);
+    if (!lua_checkstack(f->function.L, 1)) return hj_no_memory(err);
     job j = {.f = f,
              .wanted = wanted,
              .count = count,
              .inputs = inputs,
              .t = t,
              .outputs = outputs,
-             .random = generator_of(f->L)};
+             .random = generator_of(f->function.L)};
     const generator_mark before = generator_save(j.random);
     running++;
-    const hj_status status = signature_protect(f, run_all, &j, err);
+    const hj_status status = reference_call(&f->function, run_all, &j, err);
     running--;
     if (!j.random->one_stream) generator_restore(j.random, &before);
     if (status != HJ_OK)
         hj_error_prepend(err, "%s failed at x = %s: ", f->role,
                          hj_point_label(f->dim, j.arguments).text);
     return status;
-}
-
-hj_status signature_protect(const signature *f, lua_CFunction body, void *data, hj_error *err)
-{
-    lua_State *L = f->L;
-    if (!lua_checkstack(L, 2)) return hj_no_memory(err);
-    lua_pushcfunction(L, body);
-    lua_pushlightuserdata(L, data);
-    if (lua_pcall(L, 1, 0, 0) == LUA_OK) return HJ_OK;
-    return callback_failure(L, err);
 }

@@ -2,18 +2,20 @@
 #ifndef HJLAB_POINTWISE_H
 #define HJLAB_POINTWISE_H
 
+#include "reference.h"
 #include "tape.h"
 
-/** A Lua function, and how its parameters divide: x, then for a Hamiltonian u and p, then t. */
+/** A Lua function of numbers, with its parameters. They begin with x. For a Hamiltonian u and p
+ *  follow, and for a flux, a limiter or a term whatever it is given. The time, if any, is last. */
 typedef struct {
-    lua_State *L;
-    const void *key;
-    const char *role;
-    int dim, parameters;
+    reference function;
+    const char *role; /**< for messages */
+    int dim;
+    int parameters;
     bool hamiltonian;
-    double extent;
+    double extent;       /**< of the mesh */
     uint64_t random_key; /**< from when it was opened */
-} signature;
+} callable;
 
 /** The outputs of a call, in order. A Hamiltonian is differentiated in u and p; a data function,
  *  in x. */
@@ -25,14 +27,10 @@ typedef enum {
     REQUESTS
 } request;
 
-/** Push the function. */
-void signature_push(const signature *f);
-
-/** Run `body(data)` on f's Lua state under lua_pcall, so that no error jumps through a solver. */
-hj_status signature_protect(const signature *f, lua_CFunction body, void *data, hj_error *err);
-
-/** With the arguments of tape_run. */
-hj_status pointwise_run(const signature *f, request wanted, size_t count,
+/** Call the function at each point, with the arguments of tape_run. Only for the thread that runs
+ *  Lua.
+ *  @return HJ_ERR_CALLBACK, naming the point, if it raises an error or returns no number */
+hj_status pointwise_run(const callable *f, request wanted, size_t count,
                         const double *const *inputs, double t, double *const *outputs,
                         hj_error *err);
 
