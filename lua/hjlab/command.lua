@@ -1,4 +1,4 @@
---- The hjlab command.
+--- The hjlab command: its verbs, its flags and its exit status.
 local checkpoints = require "hjlab.checkpoints"
 local files = require "hjlab.files"
 local help = require "hjlab.help"
@@ -11,6 +11,13 @@ local team_library = require "hjlab.team.library"
 local command = {}
 
 local STATUS = { ok = 0, error = 1, usage = 2, unconverged = 3 }
+
+--- Frames beyond this level are left out of a message, so that a runaway recursion does not fill the screen.
+local DEEPEST_CALLER = 20
+
+--- What the flags of `hjlab check` have set.
+---@type { seconds: number?, dim: integer? }
+local check_settings = {}
 
 --- What each flag that takes a value does with it.
 ---@type table<string, fun(value: string)>
@@ -36,6 +43,18 @@ local FLAGS = {
     local found, problem = pcall(native.add_plugin_folder, folder)
     if not found then
       names.misuse("%s", problem)
+    end
+  end,
+  ["--time-limit"] = function(text)
+    check_settings.seconds = tonumber(text) or 0
+    if check_settings.seconds <= 0 then
+      names.misuse("--time-limit needs a positive number of seconds, got '%s'", text)
+    end
+  end,
+  ["--dim"] = function(text)
+    check_settings.dim = math.tointeger(tonumber(text) or 0) or 0
+    if check_settings.dim < 1 then
+      names.misuse("--dim needs a positive whole number, got '%s'", text)
     end
   end,
 }
@@ -67,6 +86,7 @@ local function take_flags(arguments, switches)
   return words
 end
 
+--- Compile a scenario, and explain the two slips of an editor that Lua's own messages hide.
 ---@param path string
 ---@return function
 local function load_scenario(path)
@@ -82,6 +102,17 @@ local function load_scenario(path)
   return scenario or error(problem, 0)
 end
 
+---@param after string what the words follow
+---@param ... string
+local function demand_assignments(after, ...)
+  for _, word in ipairs { ... } do
+    if not word:find "^[%a_][%w_]*=" then
+      names.misuse("expected key=value after the %s, got '%s'", after, word)
+    end
+  end
+end
+
+--- Each takes the words that follow it, and returns the exit status, or nothing for success.
 ---@type table<string, fun(...: string): integer?>
 local VERBS = {}
 
@@ -89,11 +120,7 @@ function VERBS.run(path, ...)
   if not path then
     names.misuse "run needs a scenario: hjlab run SCENARIO [key=value ...]"
   end
-  for _, word in ipairs { ... } do
-    if not word:find "^[%a_][%w_]*=" then
-      names.misuse("expected key=value after the scenario, got '%s'", word)
-    end
-  end
+  demand_assignments("scenario", ...)
   _G.arg = { [-1] = "hjlab", [0] = path, ... }
   package.path = files.scenario_folder() .. "?.lua;" .. package.path
   local scenario = load_scenario(path)
@@ -122,11 +149,12 @@ function VERBS.new(kind, name, extra)
   require "hjlab.kit".new(kind, name)
 end
 
-function VERBS.check(file, extra)
-  if not file or extra then
-    names.misuse "check takes one file, as in hjlab check build/hamiltonian.mine.so"
+function VERBS.check(file, ...)
+  if not file then
+    names.misuse "check takes one file, as in hjlab check build/hamiltonian.mine.so [key=value ...]"
   end
-  return require "hjlab.conformance".run(file) and STATUS.ok or STATUS.error
+  demand_assignments("file", ...)
+  return require "hjlab.conformance".run(file, { ... }, check_settings) and STATUS.ok or STATUS.error
 end
 
 function VERBS.help(topic, extra)
@@ -140,6 +168,7 @@ end
 ---@param set_quiet fun(quiet: boolean)
 ---@return integer? status
 local function dispatch(arguments, set_quiet)
+  check_settings = {}
   local answer
   local function show_usage()
     answer = help.USAGE
@@ -165,6 +194,8 @@ local function dispatch(arguments, set_quiet)
   elseif not VERBS[verb] then
     local hint = verb:find "%.lua$" and "; try hjlab run " .. verb or native.suggest(verb, names.sorted_keys(VERBS))
     names.misuse("unknown command '%s'%s", verb, hint)
+  elseif verb ~= "check" and next(check_settings) then
+    names.misuse("--dim and --time-limit are for hjlab check, not for hjlab %s", verb)
   end
   return VERBS[verb](table.unpack(words))
 end
@@ -177,7 +208,7 @@ local function add_callers(problem)
     return problem
   end
   local lines = {}
-  for level = 2, 20 do
+  for level = 2, DEEPEST_CALLER do
     local frame = debug.getinfo(level, "Sl")
     if frame and names.is_users(frame) then
       lines[#lines + 1] = ("\n  called from %s:%d"):format(frame.short_src, frame.currentline)

@@ -1,9 +1,12 @@
-/* Userdata that own C objects, and errors. */
+/* Handles: the userdata by which Lua owns C objects and memory. */
 #include "binding.h"
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* An allocation smaller than this is not worth a step of the collector. */
+static const double LEAST_HINTED_BYTES = 1e5;
 
 void **handle_push(lua_State *L, const handle_type *type)
 {
@@ -34,11 +37,14 @@ int handle_close(lua_State *L, const handle_type *type)
     return 0;
 }
 
+/* __gc, with the type as its upvalue. */
 static int collect(lua_State *L)
 {
     return handle_close(L, lua_touserdata(L, lua_upvalueindex(1)));
 }
 
+/* __index, with the methods as its upvalue: a method, or else a member of the user value. Any other
+ * name is an error, which suggests the nearest. */
 static int look_up(lua_State *L)
 {
     lua_pushvalue(L, 2);
@@ -58,18 +64,21 @@ static int look_up(lua_State *L)
 void handle_register(lua_State *L, const handle_type *type, const luaL_Reg *methods)
 {
     luaL_newmetatable(L, type->name);
+    const int metatable = lua_gettop(L);
     lua_pushlightuserdata(L, (void *)type);
     lua_pushcclosure(L, collect, 1);
-    lua_setfield(L, -2, "__gc");
+    lua_setfield(L, metatable, "__gc");
     lua_newtable(L);
+    const int named_methods = lua_gettop(L);
     for (const luaL_Reg *method = methods; method && method->name; method++) {
+        const bool is_metamethod = method->name[0] == '_';
         lua_pushcfunction(L, method->func);
-        lua_setfield(L, method->name[0] == '_' ? -3 : -2, method->name);
+        lua_setfield(L, is_metamethod ? metatable : named_methods, method->name);
     }
-    lua_getfield(L, -1, "close");
-    lua_setfield(L, -3, "__close");
+    lua_getfield(L, named_methods, "close");
+    lua_setfield(L, metatable, "__close");
     lua_pushcclosure(L, look_up, 1);
-    lua_setfield(L, -2, "__index");
+    lua_setfield(L, metatable, "__index");
     lua_pop(L, 1);
 }
 
@@ -93,30 +102,9 @@ hj_pool *pool_push(lua_State *L)
 
 void collector_hint(lua_State *L, double bytes)
 {
-    if (bytes > 1e5 && lua_gc(L, LUA_GCISRUNNING) == 1)
-        lua_gc(L, LUA_GCSTEP, bytes / 1024 < INT_MAX ? (int)(bytes / 1024) : INT_MAX);
-}
-
-void raise_error(lua_State *L, const char *message)
-{
-    push_module_function(L, "hjlab.names", "raise");
-    lua_pushstring(L, message);
-    lua_call(L, 1, 0);
-    lua_error(L);
-    __builtin_unreachable();
-}
-
-void raise_unless_ok(lua_State *L, hj_status status, const hj_error *err)
-{
-    if (status != HJ_OK) raise_error(L, err->message);
-}
-
-hj_status callback_failure(lua_State *L, hj_error *err)
-{
-    if (lua_type(L, -1) == LUA_TSTRING) hj_error_set(err, "%s", lua_tostring(L, -1));
-    else hj_error_set(err, "it raised a %s as an error", luaL_typename(L, -1));
-    lua_pop(L, 1);
-    return HJ_ERR_CALLBACK;
+    const double kilobytes = bytes / 1024;
+    if (bytes > LEAST_HINTED_BYTES && lua_gc(L, LUA_GCISRUNNING) == 1)
+        lua_gc(L, LUA_GCSTEP, kilobytes < INT_MAX ? (int)kilobytes : INT_MAX);
 }
 
 void push_module_function(lua_State *L, const char *module, const char *name)
