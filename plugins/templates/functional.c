@@ -20,9 +20,14 @@ static hj_status eval(void *state, const double *v, double *const *residuals,
         const double x[2] = {vertices[segment->corners[0]], vertices[segment->corners[1]]};
         double p[2], du, dp;
         const double u = hj_simplex_linear(segment, 1, rows->values, p);
-        const hj_phase at = {.at = {.count = 1, .x = {segment->centre}}, .u = &u, .p = {p}};
-        HJ_TRY(
-            hj_hamiltonian_eval(rows->h, &at, &(hj_slope){&residuals[0][cell], &du, {&dp}}, err));
+        const hj_inputs in = {.size = sizeof in,
+                              .count = 1,
+                              .x = (const double *[]){segment->centre},
+                              .u = &u,
+                              .p = (const double *[]){p}};
+        const hj_outputs out = {
+            .size = sizeof out, .value = &residuals[0][cell], .du = &du, .dp = (double *[]){&dp}};
+        HJ_TRY(hj_hamiltonian_compute(rows->h, &in, &out, err));
         for (size_t k = 0; k < 2 && jacobians; k++)
             jacobians[0][2 * cell + k] = du / 2 + (k ? dp : -dp) / (x[1] - x[0]);
     }

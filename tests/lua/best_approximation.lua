@@ -1,4 +1,4 @@
--- The L1 method against an independent prototype's figures, and against exact solutions.
+-- The L1 method against an independent prototype's results, and against exact solutions.
 local check = require "check"
 local hj = require "hjlab"
 local lu = require "luaunit"

@@ -1,4 +1,4 @@
--- The one-dimensional paper: its algorithms against an independent prototype's figures.
+-- The one-dimensional paper: its algorithms against an independent prototype's results.
 local check = require "check"
 local hj = require "hjlab"
 local lu = require "luaunit"

@@ -104,18 +104,15 @@ typedef struct {
  *  @param p    an array per axis, such as `batch->p` or `batch->beyond`
  *  @param out  dim + 2 arrays, such as the first of `batch->work`. They receive H, dH/du, and dH/dp
  *              for each axis, and none may be one of `p`.
- *  @return as hj_hamiltonian_eval */
+ *  @return as hj_hamiltonian_compute */
 static inline hj_status hj_term_hamiltonian(const hj_term_batch *batch, const double *const *p,
                                             double *const *out, hj_error *err)
 {
-    hj_phase in = {.at = {.count = batch->count}, .u = batch->u};
-    hj_slope results = {.value = out[0], .du = out[1]};
-    for (int d = 0; d < batch->dim; d++) {
-        in.at.x[d] = batch->x[d];
-        in.p[d] = p[d];
-        results.dp[d] = out[2 + d];
-    }
-    return hj_hamiltonian_eval(batch->h, &in, &results, err);
+    const hj_inputs in = {
+        .size = sizeof in, .count = batch->count, .x = batch->x, .u = batch->u, .p = p};
+    const hj_outputs results = {
+        .size = sizeof results, .value = out[0], .du = out[1], .dp = out + 2};
+    return hj_hamiltonian_compute(batch->h, &in, &results, err);
 }
 
 #endif

@@ -124,8 +124,7 @@ static hj_status compare_with_guide(run *r, const survey *scales, hj_error *err)
     return HJ_OK;
 }
 
-/* A solution leaves a mean |H| of order h. One above the order h^(1/2) points to there being none.
- */
+/* A solution leaves a mean |H| of order h. Above the order h^(1/2), there may be none. */
 static hj_status report_unguided(const stationary *s, const survey *scales, hj_error *err)
 {
     double mean = 0;

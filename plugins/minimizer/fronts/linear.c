@@ -82,9 +82,9 @@ static double misfit(const stretch *s, double (*c)[3], size_t cell, int side, do
            fabs(c[cell][0] + c[cell][1 + side] * near + c[cell][2 - side] * far);
 }
 
-/* One step of the front at `node`, from node i to k, with j beyond. Either cell at k can be made
- * exact, and the front moves if making its own so leaves the smaller residual. False if it stops.
- */
+/* One step of the front at `node`, from node i to k, with j beyond. The value at k can clear the
+ * residual of the cell before it or of the cell after it. The front moves if the first choice costs
+ * no more than the second, and otherwise stops and returns false. */
 static bool advance(stretch *s, double (*c)[3], int side, size_t *node, bool *visited, bool *tied)
 {
     const size_t i = *node;

@@ -1,5 +1,6 @@
 /* A primal-dual interior-point method. Each |r| is the linear program min t with -t <= r <= t.
- * Under a logarithmic barrier t has a closed form, which leaves for each row and its dual y:
+ * Under a logarithmic barrier t has a closed form, which leaves one equation for each row. With y
+ * the dual of the row, it is
  *
  *     y t(r) = r,   t(r) = e + sqrt(e^2 + r^2).
  *

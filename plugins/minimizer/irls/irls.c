@@ -1,6 +1,6 @@
 /* Iteratively reweighted least squares: each penalty is replaced by a parabola that touches it at
- * the current residual and lies above it, and the residuals by their linearization. The
- * parabola is centred on 0, so its curvature is
+ * the current residual and lies above it, and the residuals by their linearization. The parabola is
+ * centred on 0, so its curvature is
  *
  *     outer = phi'(r) / r,
  *

@@ -1,7 +1,7 @@
 /* Primal-dual Gauss-Newton. Newton's method on the smoothed |r| sees almost no curvature away from
  * r = 0, and overshoots. Here each row keeps a dual variable, its guess at the slope of the penalty
- * at the minimizer, and takes as curvature what would bring its slope there. For a
- * corner that is smoothed by e, and the dual y in (-1, 1) or, if it is one-sided, in (0, 1):
+ * at the minimizer, and takes as curvature what would bring its slope there. For a corner that is
+ * smoothed by e, the dual y lies in (-1, 1), or in (0, 1) if the corner is one-sided, and
  *
  *     outer = max(phi''(r), 2 (1 - y sign r) / (|r| + e)),
  *     outer = 2 y / (|r| + e)     on the flat side of a one-sided corner.

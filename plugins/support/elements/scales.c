@@ -71,8 +71,7 @@ static double range_of(const double *values, size_t count)
     return high - low;
 }
 
-/* Make the means positive. The guide may be flat but for its boundary layers, or flat altogether.
- */
+/* Make the means positive. The guide may be flat, or flat but for its boundary layers. */
 static void raise_means(hj_residual *r, const double *values, double misfit)
 {
     const double least_slope = FLOOR * range_of(values, r->info->vertex_count) / r->info->extent;

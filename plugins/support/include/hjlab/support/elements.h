@@ -217,7 +217,7 @@ void hj_residual_load(hj_residual *r, const double *v);
 
 /** Evaluate the rows for the loaded values, as hj_objective describes for one term.
  *  @param jacobian  may be NULL
- *  @return as hj_hamiltonian_eval */
+ *  @return as hj_hamiltonian_compute */
 hj_status hj_residual_eval(const hj_residual *r, double *residuals, double *jacobian,
                            hj_error *err);
 
