@@ -40,7 +40,11 @@ static void measure(measurement *m)
 {
     const hj_field_ops whole = {sizeof whole, eval, .node = node};
     const size_t nodes = hj_mesh_describe(m->u.mesh)->vertex_count;
-    const hj_field_info info = {sizeof info, m->u.mesh, 3, m->u.jump == 0, .node_count = nodes};
+    const hj_field_info info = {.size = sizeof info,
+                                .mesh = m->u.mesh,
+                                .degree = 3,
+                                .continuous = m->u.jump == 0,
+                                .node_count = nodes};
     hj_error own;
     hj_field *u;
     hj_object *zero;
@@ -66,8 +70,9 @@ static void expect_cubic(const measurement *m)
 
 static hj_status unit_box(int dim, size_t n, hj_mesh **out)
 {
-    return hj_mesh_from_grid(&(hj_grid){sizeof(hj_grid), dim, {n, n, n, n}, .to = {1, 1, 1, 1}},
-                             out, &err);
+    const hj_grid grid = {
+        .size = sizeof grid, .dim = dim, .cells = {n, n, n, n}, .to = {1, 1, 1, 1}};
+    return hj_mesh_from_grid(&grid, out, &err);
 }
 
 static void boxes_in_one_to_four_dimensions(void)
@@ -85,8 +90,15 @@ static void a_quadtree_with_a_hanging_node(void)
 {
     const double x[] = {0, 0, 0.5, 0, 1, 0, 0.5, 0.5, 1, 0.5, 0, 1, 0.5, 1, 1, 1};
     const hj_id corners[] = {0, 1, 6, 5, 1, 2, 4, 3, 3, 4, 7, 6};
-    const hj_cells cells = {
-        sizeof cells, 2, 8, x, 3, 4, corners, .hanging_count = 1, .hanging = (hj_id[]){3, 1, 6}};
+    const hj_cells cells = {.size = sizeof cells,
+                            .dim = 2,
+                            .vertex_count = 8,
+                            .coordinates = x,
+                            .cell_count = 3,
+                            .stride = 4,
+                            .corners = corners,
+                            .hanging_count = 1,
+                            .hanging = (hj_id[]){3, 1, 6}};
     measurement m = {0};
     CHECK_OK(hj_mesh_from_cells(&cells, &m.u.mesh, &err));
     const hj_mesh_info *info = hj_mesh_describe(m.u.mesh);

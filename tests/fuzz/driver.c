@@ -6,7 +6,9 @@ static private_folder folder;
 
 uint8_t take_byte(input *in)
 {
-    return in->size ? (in->size--, *in->bytes++) : 0;
+    if (in->size == 0) return 0;
+    in->size--;
+    return *in->bytes++;
 }
 
 double take_number(input *in)
@@ -15,7 +17,8 @@ double take_number(input *in)
                                       1e15,      -1e9,      1e-10,     1e-160,  5e-324, -1,
                                       1 + 1e-15, 2 - 3e-10, 1.0 / 3,   4 + 1e-7};
     const uint8_t byte = take_byte(in);
-    return byte < 240 ? byte / 4.0 : extremes[byte - 240];
+    const size_t first_extreme = 256 - sizeof extremes / sizeof *extremes;
+    return byte < first_extreme ? byte / 4.0 : extremes[byte - first_extreme];
 }
 
 const char *write_input(input in, const char *extension)
@@ -30,7 +33,10 @@ const char *write_input(input in, const char *extension)
 
 static void stay_quiet(void *user, hj_event event, const char *text, double fraction)
 {
-    (void)user, (void)event, (void)text, (void)fraction;
+    (void)user;
+    (void)event;
+    (void)text;
+    (void)fraction;
 }
 
 static void remove_folder(void)
@@ -41,9 +47,10 @@ static void remove_folder(void)
 /* libFuzzer follows only the plugins that are loaded before it starts. */
 HJ_API int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
-    static const char *const kinds[] = {"basis",     "function",  "mesh",  "method",
-                                        "minimizer", "transform", "writer"};
-    (void)argc, (void)argv;
+    static const char *const kinds[] = {"basis",   "function", "mesh",      "method", "minimizer",
+                                        "problem", "refiner",  "transform", "writer"};
+    (void)argc;
+    (void)argv;
     hj_error err;
     hj_pool pool = {0};
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++) {

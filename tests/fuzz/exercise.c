@@ -1,6 +1,8 @@
+/* Using a mesh or a field that was accepted, and checking that it is sound. */
 #include "elements/simplices.h"
 #include "fuzz.h"
 
+/* Larger ones would slow the fuzzer down, and reach no other code. */
 enum { MOST_CELLS = 300 };
 
 static void check_refined(const hj_mesh_info *info, hj_status status, hj_mesh *const *finer)
@@ -8,9 +10,10 @@ static void check_refined(const hj_mesh_info *info, hj_status status, hj_mesh *c
     if (status != HJ_OK) return; /* a sliver's parts may be flat */
     const hj_mesh_info *fine = hj_mesh_describe(*finer);
     REQUIRE(fine->group_count == info->group_count);
+    /* Round-off grows with the distance from the origin. */
+    const double reach = fabs(info->lower[0]) + fabs(info->lower[1]) + info->extent;
     REQUIRE(fabs(fine->measure - info->measure) <=
-            1e-6 * info->measure +
-                1e-12 * pow(fabs(info->lower[0]) + fabs(info->lower[1]) + info->extent, info->dim));
+            1e-6 * info->measure + 1e-12 * pow(reach, info->dim));
     hj_mesh_release(*finer);
 }
 
@@ -26,7 +29,8 @@ void exercise_mesh(hj_mesh *mesh)
         REQUIRE(hj_mesh_face(mesh, face->vertices[1], face->vertices[0]) == f);
     }
     hj_error err;
-    for (size_t vertex = 0, cell; vertex < info->vertex_count; vertex++) {
+    for (size_t vertex = 0; vertex < info->vertex_count; vertex++) {
+        size_t cell;
         double x[HJ_MAX_DIM];
         hj_mesh_vertex(mesh, vertex, x);
         REQUIRE(hj_mesh_locate(mesh, x, &cell, &err) == HJ_OK);
@@ -48,7 +52,9 @@ void exercise_field(hj_field *u)
         return;
     hj_error err;
     for (size_t node = 0; node < info->node_count; node++) {
-        double x[HJ_MAX_DIM], value, gradient[HJ_MAX_DIM];
+        double x[HJ_MAX_DIM];
+        double value;
+        double gradient[HJ_MAX_DIM];
         hj_field_node(u, node, x);
         hj_field_probe(u, x, &value, gradient, &err);
     }

@@ -23,8 +23,8 @@ hj_status fuzz_one(input in, hj_error *err);
 /** The next byte; 0 past the end. */
 uint8_t take_byte(input *in);
 
-/** From one byte: mostly small and whole, so that points coincide and line up; sometimes extreme.
- */
+/** A number from one byte. Most are small multiples of 1/4, so that points coincide and line up;
+ *  some are extreme. */
 double take_number(input *in);
 
 /** Put the bytes into a file in a private folder, and return its path. */

@@ -7,8 +7,8 @@ static void sample(hj_object *grid, int dim)
     hj_error err;
     hj_mesh *mesh;
     hj_sampler *f;
-    REQUIRE(hj_mesh_from_grid(&(hj_grid){sizeof(hj_grid), dim, {1, 1, 1, 1}, .to = {1, 1, 1, 1}},
-                              &mesh, &err) == HJ_OK);
+    const hj_grid box = {.size = sizeof box, .dim = dim, .cells = {1, 1, 1, 1}, .to = {1, 1, 1, 1}};
+    REQUIRE(hj_mesh_from_grid(&box, &mesh, &err) == HJ_OK);
     if (hj_sampler_open(grid, &(hj_scope){sizeof(hj_scope), .mesh = mesh}, &f, &err) == HJ_OK) {
         double values[4];
         hj_sampler_eval(f, &(hj_points){4, .x = {x, x, x, x}}, &(hj_jet){.value = values}, &err);
@@ -37,11 +37,11 @@ static size_t add_rare_settings(size_t size, hj_value *out)
 
 hj_status fuzz_one(input in, hj_error *err)
 {
-    static const char *const layouts[] = {"auto", "auto", "auto", "xy", "points"},
-                             *const marks[] = {"auto", "auto", ","};
+    static const char *const layouts[] = {"auto", "auto", "auto", "xy", "points"};
+    static const char *const marks[] = {"auto", "auto", ","};
+    const bool is_npy = in.size > 0 && *in.bytes == 0x93; /* the first byte of that format */
     hj_value settings[5] = {
-        {"file", HJ_VALUE_STRING,
-         .string = write_input(in, in.size && *in.bytes == 0x93 ? "npy" : "csv")},
+        {"file", HJ_VALUE_STRING, .string = write_input(in, is_npy ? "npy" : "csv")},
         {"layout", HJ_VALUE_STRING, .string = layouts[in.size % 5]},
         {"decimal", HJ_VALUE_STRING, .string = marks[in.size % 3]},
         {"skip", HJ_VALUE_NUMBER, .number = in.size % 7 == 0 ? 1 : -1}};

@@ -17,8 +17,9 @@ static hj_value take_list(input *in, int depth, hj_pool *pool)
 hj_status fuzz_one(input in, hj_error *err)
 {
     hj_pool pool = {0};
-    const hj_value outer = take_list(&in, 2, &pool), holes = take_list(&in, 3, &pool),
-                   lines = take_list(&in, 3, &pool);
+    const hj_value outer = take_list(&in, 2, &pool);
+    const hj_value holes = take_list(&in, 3, &pool);
+    const hj_value lines = take_list(&in, 3, &pool);
     drawing d;
     const hj_status status = drawing_make(&outer, &holes, &lines, &pool, &d, err);
     REQUIRE(status != HJ_OK || (d.area > 0 && d.area <= 1 + 1e-9));

@@ -27,8 +27,8 @@ typedef struct {
     size_t order;                     /**< the greatest k */
     hj_interval *const *coefficients; /**< to fill: an array per k, with an entry per box */
     const double *dx;                 /**< d along each axis; NULL for zeros */
-    double dt, du;
-    const double *dp; /**< like dx */
+    double dt, du;                    /**< d along t and u */
+    const double *dp;                 /**< d along each axis of p; NULL for zeros */
 } hj_expansion;
 
 /** Extension of a function or a Hamiltonian. Its intervals are rounded outwards, and hold at every
@@ -42,7 +42,10 @@ typedef struct {
     /** False if this state has no enclosures, as for a Lua function that is not traced. Do not call
      *  `eval` then. */
     bool (*available)(const void *state);
-    /** Under the same rules for threads as the plugin's own `eval`. */
+    /** Fill the coefficients from 0 to `out->order` for each box. All arrays are the caller's, and
+     *  last for the call; on failure their content is unspecified.
+     *  @param state  that of the binding, from hj_sampler_binding or hj_hamiltonian_binding
+     *  Threads: several at once, unless the binding is serial. */
     hj_status (*eval)(const void *state, const hj_boxes *in, const hj_expansion *out,
                       hj_error *err);
 } hj_enclosure_ops;

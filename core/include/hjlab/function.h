@@ -12,9 +12,6 @@
 #include "legacy.h"
 #include "mesh.h"
 
-/* Sources that fill their ops by position leave out `compute`, which is then rightly NULL. */
-#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
-
 /** Where a function is about to be evaluated. */
 typedef struct {
     size_t size;

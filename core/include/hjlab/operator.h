@@ -7,7 +7,8 @@
 
 #include "function.h"
 
-/** Symmetric matrices are three arrays, placed by HJ_PAIR. */
+/** The arguments of an operator, with an entry per point in each array. A symmetric matrix is three
+ *  arrays, placed by HJ_PAIR. */
 typedef struct {
     hj_points at;
     const double *data; /**< the problem's `det` at those points */
@@ -18,12 +19,18 @@ typedef struct {
 /** Plugins of kind "operator". Several threads may call `eval` at once. */
 typedef struct {
     size_t size;
-    /** Fill in F, and the positive definite A that attains it. */
+    /** Fill `value` with F, and `coefficients` with the positive definite A that attains it. */
     hj_status (*eval)(const void *config, const hj_curvatures *in, double *value,
                       double *const *coefficients, hj_error *err);
     bool convex; /**< the solution is meant to be convex, so the boundary data must allow that */
 } hj_operator_ops;
 
+/** Evaluate an operator. All arrays are the caller's; on failure the results are unspecified.
+ *  @param op            an object of kind "operator", borrowed for the call
+ *  @param value         receives F at each point
+ *  @param coefficients  three arrays, which receive the A that attains F
+ *  @return HJ_ERR_ARG for an object of another kind; or the plugin's failure
+ *  Threads: any. */
 HJ_API hj_status hj_operator_eval(const hj_object *op, const hj_curvatures *in, double *value,
                                   double *const *coefficients, hj_error *err);
 

@@ -1,13 +1,17 @@
+/* Discontinuous polynomials on triangles: in each, u = the sum of u_j phi_j over its nodes. The
+ * node with the indices (i_0, i_1, i_2) has the barycentric coordinates (i_m + 1/3) / (degree + 1).
+ */
 #include "dg/centroids.h"
 
 typedef struct {
     const hj_cells *cells;
     element element;
-    const double *values;
+    const double *values; /* [cell][node] */
 } field;
 
 static void eval(const void *state, size_t cell, const hj_points *at, const hj_jet *out)
 {
+    /* A cell has its own values, so the table of its nodes is the identity. */
     static const hj_id in_order[TRIANGLE_NODES] = {0, 1, 2,  3,  4,  5,  6, 7,
                                                    8, 9, 10, 11, 12, 13, 14};
     const field *u = state;
@@ -27,11 +31,14 @@ static double node(const void *state, size_t index, double *x)
 {
     const field *u = state;
     const hj_id *corners = u->cells->corners + 3 * (index / u->element.width);
-    x[0] = x[1] = 0;
-    for (size_t m = 0; m < 3; m++)
+    x[0] = 0;
+    x[1] = 0;
+    for (size_t m = 0; m < 3; m++) {
+        const double share =
+            (u->element.indices[index % u->element.width][m] + 1.0 / 3) / (u->element.degree + 1);
         for (size_t d = 0; d < 2; d++)
-            x[d] += (u->element.indices[index % u->element.width][m] + 1.0 / 3) /
-                    (u->element.degree + 1) * u->cells->coordinates[2 * (size_t)corners[m] + d];
+            x[d] += share * u->cells->coordinates[2 * (size_t)corners[m] + d];
+    }
     return u->values[index];
 }
 
@@ -45,7 +52,9 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
     field *u = hj_pool_take(pool, 1, sizeof *u);
     if (!u) return hj_no_memory(err);
     *u = (field){cells, element_make(2, info->degree), hj_array_values(info->coefficients)};
-    info->continuous = false, info->node_count = *count = cells->cell_count * u->element.width;
+    info->continuous = false;
+    info->node_count = cells->cell_count * u->element.width;
+    *count = info->node_count;
     *state = u;
     return HJ_OK;
 }

@@ -1,3 +1,5 @@
+/* C1 bicubics on rectangles: in each, u = the sum of c_jk h_k(x) h_j(y), where the h are the four
+ * Hermite cubics of a side, and the c are u, ux, uy and uxy at the corners. */
 #include "hjb/hermite.h"
 #include "hjb/rectangle.h"
 
@@ -5,15 +7,17 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
 {
     const hj_field_info *self = state;
     size_t corners[4];
-    double own[IN_CELL], table[4][4];
+    double own[IN_CELL];
+    double table[4][4]; /* c_jk */
     const region r = rectangle_cell(self->mesh, cell, corners);
     const double origin = hermite_gather(hj_array_values(self->coefficients), corners, own);
     for (size_t k = 0; k < IN_CELL; k++) table[hermite_index(k, 1)][hermite_index(k, 0)] = own[k];
+    /* By the orders of the derivative in x and in y. */
     double *const results[3][3] = {{out->value, out->gradient[1], out->hessian[2]},
                                    {out->gradient[0], out->hessian[1]},
                                    {out->hessian[0]}};
     for (size_t i = 0; i < at->count; i++) {
-        double h[2][3][4];
+        double h[2][3][4]; /* [axis][order of the derivative][cubic] */
         for (int d = 0; d < 2; d++)
             hermite((at->x[d][i] - r.low[d]) / (r.high[d] - r.low[d]), r.high[d] - r.low[d], h[d]);
         for (int a = 0; a <= out->order && a < 3; a++) {
@@ -37,10 +41,12 @@ static double node(const void *state, size_t index, double *x)
 static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, const void **state,
                             hj_error *err)
 {
-    (void)pool, (void)state;
+    (void)pool;
+    (void)state;
     HJ_TRY(rectangle_check(info->mesh, err));
     if (info->degree != 3) return hj_fail(err, HJ_ERR_ARG, "its degree is 3, not %d", info->degree);
-    info->continuous = true, info->node_count = hj_mesh_describe(info->mesh)->vertex_count;
+    info->continuous = true;
+    info->node_count = hj_mesh_describe(info->mesh)->vertex_count;
     *count = AT_VERTEX * info->node_count;
     return HJ_OK;
 }

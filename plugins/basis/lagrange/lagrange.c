@@ -1,3 +1,5 @@
+/* Continuous polynomials on segments and triangles: u = the sum of u_j phi_j, where phi_j is 1 at
+ * node j and 0 at all others. The nodes are evenly spaced in each cell. */
 #include "elements/lagrange.h"
 
 #include <math.h>
@@ -8,7 +10,8 @@ typedef struct {
     const double *values;
 } field;
 
-/* An infinite corner leaves the opposite edge finite. */
+/* For degree 1. A corner at infinity leaves the opposite edge finite, so corners whose barycentric
+ * coordinate is zero but for round-off are left out. */
 static double beside_obstacle(const field *u, const simplex *s, int dim, const double *point)
 {
     static const double NO_WEIGHT = 1e-9;
@@ -25,10 +28,12 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
     const int dim = e->dim == 1 ? 1 : 2;
     const simplex s = simplex_at(u->cells, cell);
 
-    shape shapes[MOST_NODES], here = {0};
+    shape shapes[MOST_NODES];
+    shape here = {0};
     for (size_t i = 0; i < at->count; i++) {
         double point[3];
         simplex_coordinates(u->cells, &s, at, i, point);
+        /* A linear function has the same derivatives at all points. */
         if (e->degree > 1 || i == 0) {
             element_shapes(e, point, shapes);
             here = shape_combine(shapes, e->width, u->space.nodes + e->width * cell, u->values,
@@ -62,8 +67,11 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
     field *u = hj_pool_take(pool, 1, sizeof *u);
     if (!u) return hj_no_memory(err);
     HJ_TRY(lagrange_number(info->mesh, info->degree, pool, &u->space, err));
-    u->cells = cells, u->values = hj_array_values(info->coefficients);
-    info->continuous = true, info->node_count = *count = u->space.node_count;
+    u->cells = cells;
+    u->values = hj_array_values(info->coefficients);
+    info->continuous = true;
+    info->node_count = u->space.node_count;
+    *count = info->node_count;
     *state = u;
     return HJ_OK;
 }

@@ -7,15 +7,23 @@
 
 #include <math.h>
 
-/* Twice what a parabola needs; so of the sum over the axes, a little over half will do. */
+/* The room along an axis, per second difference. It is twice what a parabola needs. */
 static const double ROOM = 0.25;
 
+/* So of the sum of the rooms along all axes, a little over half will do. */
+static const double SHARE_OF_SUM = 0.6;
+
+/* Room per difference to the next row: enough for the tip of a cone, wherever it is in its cell. */
+static const double ROOM_PER_DIFFERENCE = 4;
+
+/* How many vertices away the five second differences round a vertex reach. */
 enum { REACH = 3 };
 
 /* An index moved along an axis; at a side it stops. */
 static size_t moved(const lattice *g, int axis, size_t index, int by)
 {
-    const ptrdiff_t size = (ptrdiff_t)g->sizes[axis], to = (ptrdiff_t)index + by;
+    const ptrdiff_t size = (ptrdiff_t)g->sizes[axis];
+    const ptrdiff_t to = (ptrdiff_t)index + by;
     if (g->periodic[axis]) return (size_t)((to + REACH * size) % size);
     return (size_t)(to < 0 ? 0 : to < size ? to : size - 1);
 }
@@ -47,6 +55,7 @@ void corner_values(const lattice *g, const hj_array *values, const size_t *cell,
 static double extreme_near(const lattice *g, const hj_array *values, const size_t *vertex,
                            double sign)
 {
+    /* The digits of k to the base 3 are the steps to a neighbour, plus 1. */
     static const int counts[HJ_MAX_DIM + 1] = {1, 3, 9, 27, 81};
     double extreme = -INFINITY;
     for (int k = 0; k < counts[g->dim]; k++) {
@@ -61,8 +70,10 @@ static double extreme_near(const lattice *g, const hj_array *values, const size_
 static double second_difference(const lattice *g, const hj_array *values, const size_t *vertex,
                                 int axis, int by)
 {
-    size_t middle = moved(g, axis, vertex[axis], by), other[HJ_MAX_DIM];
-    if (!g->periodic[axis]) middle += (size_t)(middle == 0) - (middle + 1 == g->sizes[axis]);
+    size_t middle = moved(g, axis, vertex[axis], by);
+    if (!g->periodic[axis] && middle == 0) middle++;
+    else if (!g->periodic[axis] && middle + 1 == g->sizes[axis]) middle--;
+    size_t other[HJ_MAX_DIM];
     for (int d = 0; d < g->dim; d++) other[d] = vertex[d];
     double sum = 0;
     for (int k = -1; k <= 1; k++) {
@@ -84,16 +95,17 @@ static double fall_beyond(const lattice *g, const hj_array *values, const size_t
     return sign * (near - value_at(g, values, other));
 }
 
-/* For the two edges along an axis that meet at the vertex. */
+/* The room for an extremum on either of the two edges along an axis that meet at the vertex. */
 static double room_along(const lattice *g, const hj_array *values, const size_t *vertex, int axis,
                          double sign)
 {
-    /* There, some of the second differences are copies, whose agreement says nothing. */
+    /* Near a side, some of the second differences are copies, whose agreement says nothing. */
     const bool near_side =
         !g->periodic[axis] && (vertex[axis] < REACH || vertex[axis] + REACH >= g->sizes[axis]);
-    double bends[5], room = 0;
+    double bends[5];
     for (int k = 0; k < 5; k++)
         bends[k] = -sign * second_difference(g, values, vertex, axis, k - 2);
+    double room = 0;
     for (int edge = 0; edge < 2; edge++) {
         if (!g->periodic[axis] && vertex[axis] == (edge ? g->sizes[axis] - 1 : 0)) continue;
         const double *b = bends + edge;
@@ -116,7 +128,6 @@ static double room_along(const lattice *g, const hj_array *values, const size_t 
 static double room_in_rows(const lattice *g, const hj_array *values, const size_t *vertex, int axis,
                            double sign)
 {
-    const double per_difference = 4; /* enough for the tip of a cone, wherever it is in its cell */
     double room = room_along(g, values, vertex, axis, sign);
     for (int side = 0; side < 2 * g->dim && room > 0; side++) {
         const int across = side / 2;
@@ -125,7 +136,7 @@ static double room_in_rows(const lattice *g, const hj_array *values, const size_
         for (int d = 0; d < g->dim; d++) other[d] = vertex[d];
         other[across] = moved(g, across, vertex[across], side % 2 ? 1 : -1);
         const double more =
-            per_difference * fabs(value_at(g, values, other) - value_at(g, values, vertex));
+            ROOM_PER_DIFFERENCE * fabs(value_at(g, values, other) - value_at(g, values, vertex));
         if (more < room) room = fmin(room, more + room_along(g, values, other, axis, sign));
     }
     return room;
@@ -137,12 +148,14 @@ void corner_bounds(const lattice *g, const hj_array *values, const size_t *cell,
     for (int corner = 0; corner < 1 << g->dim; corner++) {
         size_t vertex[HJ_MAX_DIM];
         corner_of(g, cell, corner, vertex);
-        double most = 0, sum = 0;
+        double most = 0;
+        double sum = 0;
         for (int d = 0; d < g->dim; d++) {
             const double room = room_in_rows(g, values, vertex, d, sign);
             most = fmax(most, room);
             sum += room;
         }
-        out[corner] = sign * (extreme_near(g, values, vertex, sign) + fmax(most, 0.6 * sum));
+        out[corner] =
+            sign * (extreme_near(g, values, vertex, sign) + fmax(most, SHARE_OF_SUM * sum));
     }
 }

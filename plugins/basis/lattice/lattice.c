@@ -1,19 +1,25 @@
-/* Between the vertices, order + 1 of them are interpolated along each axis; towards a side, fewer.
+/* Interpolation of high order between the vertices of a uniform box. Along each axis, the Lagrange
+ * polynomial through the order + 1 vertices round a cell is used; towards a side, through fewer.
  * Where that would overshoot at a jump, the value is that of a bound instead. */
 #include "bounds.h"
 #include "boxes/tensor.h"
 
 #include <math.h>
 
+/* Vertices along an axis. Next to a side no stencil is centred, and a wide one would oscillate, so
+ * it shrinks to that of order 5. In 4-D the widest would take 20736 values for each point. */
 enum {
     FEWEST = 6,
     MOST_IN_4D = 8,
     MOST_VALUES = MOST_IN_4D * MOST_IN_4D * MOST_IN_4D * MOST_IN_4D
 };
 
+/* A point that is within this share of a cell from a vertex gets exactly the value there. */
+static const double AT_A_VERTEX = 1e-11;
+
 typedef struct {
     lattice grid;
-    size_t width;
+    size_t width; /* the vertices along an axis that a cell far from the sides uses */
     const hj_array *values;
 } field;
 
@@ -22,32 +28,40 @@ static double choose_vertices(const field *u, int d, size_t cell, tensor_axis *a
 {
     const lattice *g = &u->grid;
     const size_t size = g->sizes[d];
-    const double centred = 2 * fmin((double)cell + 1, (double)(size - 1 - cell)),
-                 count = g->periodic[d]
-                             ? (double)u->width
-                             : fmin(fmin(fmax(centred, FEWEST), (double)u->width), (double)size);
+    double count = (double)u->width;
+    if (!g->periodic[d]) {
+        const double widest_centred = 2 * fmin((double)cell + 1, (double)(size - 1 - cell));
+        count = fmin(fmin(fmax(widest_centred, FEWEST), count), (double)size);
+    }
     double first = (double)cell + 1 - ceil(count / 2);
     if (!g->periodic[d]) first = fmin(fmax(first, 0), (double)size - count);
     axis->count = (size_t)count;
+    /* A periodic axis wraps. A multiple of its size keeps the index from being negative. */
     for (size_t m = 0; m < axis->count; m++)
         axis->offsets[m] =
             (size_t)(first + (double)(m + MOST_ALONG_AXIS * size)) % size * g->strides[d];
     return first;
 }
 
-/* Copy the values that the axes name, and make them name the copies. */
+/* For an array that is split over ranks: copy the values at the offsets of the axes, and change the
+ * offsets to those of the copies. */
 static const double *gather(const field *u, tensor_axis *axes, double *copies)
 {
     size_t count = 1;
     for (int d = 0; d < u->grid.dim; d++) count *= axes[d].count;
-    for (size_t i = 0, index[HJ_MAX_DIM] = {0}; i < count; i++) {
+    size_t index[HJ_MAX_DIM] = {0};
+    for (size_t i = 0; i < count; i++) {
         size_t place = 0;
         for (int d = 0; d < u->grid.dim; d++) place += axes[d].offsets[index[d]];
         hj_array_read(u->values, place, 1, &copies[i]);
+        /* Count on, and carry to the next axis. */
         for (int d = 0; d < u->grid.dim && ++index[d] == axes[d].count; d++) index[d] = 0;
     }
-    for (size_t d = 0, stride = 1; d < (size_t)u->grid.dim; stride *= axes[d++].count)
+    size_t stride = 1;
+    for (int d = 0; d < u->grid.dim; d++) {
         for (size_t m = 0; m < axes[d].count; m++) axes[d].offsets[m] = m * stride;
+        stride *= axes[d].count;
+    }
     return copies;
 }
 
@@ -101,7 +115,8 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
     const field *u = state;
     const lattice *g = &u->grid;
     tensor_axis axes[HJ_MAX_DIM];
-    double firsts[HJ_MAX_DIM] = {0}, copies[MOST_VALUES];
+    double firsts[HJ_MAX_DIM] = {0};
+    double copies[MOST_VALUES];
     cell_bounds own;
     for (int d = 0; d < g->dim; d++) {
         const size_t cells = g->sizes[d] - !g->periodic[d];
@@ -116,7 +131,7 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
         for (int d = 0; d < g->dim; d++) {
             if (i > 0 && at->x[d][i] == at->x[d][i - 1]) continue;
             const double s = (at->x[d][i] - g->from[d]) / g->steps[d] - firsts[d];
-            tensor_axis_at(&axes[d], nodes, fabs(s - round(s)) < 1e-11 ? round(s) : s,
+            tensor_axis_at(&axes[d], nodes, fabs(s - round(s)) < AT_A_VERTEX ? round(s) : s,
                            1 / g->steps[d]);
         }
         tensor_eval(values, axes, g->dim, out, i);
@@ -132,7 +147,8 @@ static double node(const void *state, size_t index, double *x)
     hj_mesh_vertex(g->mesh, index, x);
     size_t place = 0;
     for (int d = 0; d < g->dim; d++) {
-        const size_t vertices = g->sizes[d] + g->periodic[d], along = index % vertices;
+        const size_t vertices = g->sizes[d] + g->periodic[d];
+        const size_t along = index % vertices; /* the last of a periodic axis is the first */
         place += along < g->sizes[d] ? along * g->strides[d] : 0;
         index /= vertices;
     }
@@ -152,13 +168,12 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
         return hj_fail(err, HJ_ERR_ARG, "it needs a uniform box, degree 1, and order 5 or 11");
     field *u = hj_pool_take(pool, 1, sizeof *u);
     if (!u) return hj_no_memory(err);
-    *u = (field){lattice_of(info->mesh),
-                 info->order == 5 ? FEWEST
-                 : mesh->dim == 4 ? MOST_IN_4D
-                                  : MOST_ALONG_AXIS,
-                 info->coefficients};
-    info->continuous = true, info->node_count = mesh->vertex_count;
-    *count = u->grid.count, *state = u;
+    const size_t widest = mesh->dim == 4 ? MOST_IN_4D : MOST_ALONG_AXIS;
+    *u = (field){lattice_of(info->mesh), info->order == 5 ? FEWEST : widest, info->coefficients};
+    info->continuous = true;
+    info->node_count = mesh->vertex_count;
+    *count = u->grid.count;
+    *state = u;
     return HJ_OK;
 }
 

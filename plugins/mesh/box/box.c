@@ -10,31 +10,56 @@ typedef struct {
 enum { BOXES, TRIANGLES, CROSSED };
 
 static const hj_option options[] = {
-    {"from", HJ_OPTION_REAL, offsetof(config, from),
-     "the lower corner; its length is the dimension (default: 0 on each axis)", .depth = 1},
-    {"to", HJ_OPTION_REAL, offsetof(config, to), "the upper corner (default: 1 on each axis)",
+    {.name = "from",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, from),
+     .doc = "the lower corner; its length is the dimension (default: 0 on each axis)",
      .depth = 1},
-    {"cells", HJ_OPTION_INT, offsetof(config, cells),
-     "cells along each axis: one value, or one per axis", .preset = "32", .allows = "[1, inf)",
+    {.name = "to",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, to),
+     .doc = "the upper corner (default: 1 on each axis)",
      .depth = 1},
-    {"periodic", HJ_OPTION_BOOL, offsetof(config, periodic),
-     "join opposite sides: one value, or one per axis", "false", .depth = 1},
-    {"shape", HJ_OPTION_CHOICE, offsetof(config, shape),
-     "leave the cells whole, or in 2-D cut each along (1, 1) or along both diagonals",
-     .preset = "box", .allows = "box triangle crossed"},
+    {.name = "cells",
+     .type = HJ_OPTION_INT,
+     .offset = offsetof(config, cells),
+     .doc = "cells along each axis: one value, or one per axis",
+     .preset = "32",
+     .allows = "[1, inf)",
+     .depth = 1},
+    {.name = "periodic",
+     .type = HJ_OPTION_BOOL,
+     .offset = offsetof(config, periodic),
+     .doc = "join opposite sides: one value, or one per axis",
+     .preset = "false",
+     .depth = 1},
+    {.name = "shape",
+     .type = HJ_OPTION_CHOICE,
+     .offset = offsetof(config, shape),
+     .doc = "leave the cells whole, or in 2-D cut each along (1, 1) or along both diagonals",
+     .preset = "box",
+     .allows = "box triangle crossed"},
     {0}};
 
+/* A lone value serves all axes. */
 static const hj_value *on_axis(const hj_value *list, size_t axis)
 {
     return &list->items[list->count == 1 ? 0 : axis];
+}
+
+/* A corner tells the dimension; else a list of cells does; else it is 2. */
+static size_t dimension_of(const config *self)
+{
+    if (self->from) return self->from->count;
+    if (self->to) return self->to->count;
+    return self->cells->count > 1 ? self->cells->count : 2;
 }
 
 static hj_status prepare(void *options_given, hj_pool *pool, hj_error *err)
 {
     (void)pool;
     config *self = options_given;
-    const hj_value *corner = self->from ? self->from : self->to;
-    const size_t dim = corner ? corner->count : self->cells->count > 1 ? self->cells->count : 2;
+    const size_t dim = dimension_of(self);
     if (dim < 1 || dim > HJ_MAX_DIM)
         return hj_fail(err, HJ_ERR_ARG, "a box has 1 to %d dimensions, not %zu", HJ_MAX_DIM, dim);
     if (self->to && self->to->count != dim)

@@ -10,23 +10,39 @@ typedef struct {
 
 enum { DEFAULT_CELLS = 100 };
 
-static const hj_option options[] = {
-    {"from", HJ_OPTION_REAL, offsetof(config, from), "the left end (default: 0)", .depth = 1},
-    {"to", HJ_OPTION_REAL, offsetof(config, to), "the right end (default: 1)", .depth = 1},
-    {"cells", HJ_OPTION_INT, offsetof(config, cells), "the number of equal cells (default: 100)",
-     .allows = "[1, inf)"},
-    {"nodes", HJ_OPTION_REAL, offsetof(config, nodes),
-     "increasing positions, in place of from, to and cells", .depth = 1},
-    {"periodic", HJ_OPTION_BOOL, offsetof(config, periodic), "join the two ends",
-     .preset = "false"},
-    {0}};
+static const hj_option options[] = {{.name = "from",
+                                     .type = HJ_OPTION_REAL,
+                                     .offset = offsetof(config, from),
+                                     .doc = "the left end (default: 0)",
+                                     .depth = 1},
+                                    {.name = "to",
+                                     .type = HJ_OPTION_REAL,
+                                     .offset = offsetof(config, to),
+                                     .doc = "the right end (default: 1)",
+                                     .depth = 1},
+                                    {.name = "cells",
+                                     .type = HJ_OPTION_INT,
+                                     .offset = offsetof(config, cells),
+                                     .doc = "the number of equal cells (default: 100)",
+                                     .allows = "[1, inf)"},
+                                    {.name = "nodes",
+                                     .type = HJ_OPTION_REAL,
+                                     .offset = offsetof(config, nodes),
+                                     .doc = "increasing positions, in place of from, to and cells",
+                                     .depth = 1},
+                                    {.name = "periodic",
+                                     .type = HJ_OPTION_BOOL,
+                                     .offset = offsetof(config, periodic),
+                                     .doc = "join the two ends",
+                                     .preset = "false"},
+                                    {0}};
 
 static hj_status prepare(void *options_given, hj_pool *pool, hj_error *err)
 {
     config *self = options_given;
     if ((self->from && self->from->count != 1) || (self->to && self->to->count != 1))
         return hj_fail(err, HJ_ERR_ARG, "from and to must be numbers; mesh.box takes points");
-    self->grid = (hj_grid){sizeof self->grid,
+    self->grid = (hj_grid){.size = sizeof self->grid,
                            .dim = 1,
                            .cells = {self->cells ? (size_t)self->cells : DEFAULT_CELLS},
                            .from = {self->from ? self->from->items->number : 0},

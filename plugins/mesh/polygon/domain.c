@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+/* A point of the drawing in the user's coordinates, for a message. */
 static hj_label where(const drawing *d, const double *x)
 {
     return hj_point_label(
@@ -115,8 +116,8 @@ hj_status check_domain(const builder *b, hj_error *err)
     HJ_TRY(check_loops(b, err));
     loop_trees trees;
     HJ_TRY(make_trees(b, &trees, err));
-    /* A joined segment is wholly on one side of each loop, so its middle tells; and so is a hole.
-     */
+    /* A joined segment lies wholly on one side of each loop, so its middle tells which. The same
+     * holds for a whole hole, so its first segment is enough. */
     for (const path *p = d->paths + 1; p < d->paths + d->path_count; p++)
         for (size_t i = 0; i < (p->closed ? 1 : p->count - 1); i++) {
             const double *a = d->points[p->points[i]];

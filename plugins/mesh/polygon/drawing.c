@@ -5,6 +5,15 @@
 #include <math.h>
 #include <string.h>
 
+/* Points are one if they are closer than a share of the polygon's extent, and some units in the
+ * last place of its coordinates. */
+static const double NEAR_SHARE = 1e-10;
+static const double NEAR_ROUND_OFF = 8 * DBL_EPSILON;
+
+/* A point that is this many extents away is refused at once, before its hash can overflow. */
+static const double FAR_OUTSIDE = 1e3;
+
+/* Add the points of a path, leaving out each that repeats the one before. */
 static hj_status read_path(builder *b, const hj_value *given, path *p, hj_error *err)
 {
     drawing *d = b->d;
@@ -13,7 +22,7 @@ static hj_status read_path(builder *b, const hj_value *given, path *p, hj_error 
     for (size_t i = 0; i < given->count + p->closed && given->count > 0; i++) {
         const hj_value *x = given->items[i % given->count].items;
         for (int k = 0; k < 2; k++)
-            if (!(fabs((x[k].number - d->origin[k]) / d->scale - 0.5) < 1e3))
+            if (!(fabs((x[k].number - d->origin[k]) / d->scale - 0.5) < FAR_OUTSIDE))
                 return hj_fail(err, HJ_ERR_ARG, "%s is outside the polygon at %s", p->name,
                                hj_point_label(2, (double[]){x[0].number, x[1].number}).text);
         HJ_TRY(hj_poll(NULL, 0, err));
@@ -29,10 +38,13 @@ static hj_status read_path(builder *b, const hj_value *given, path *p, hj_error 
                    2 + p->closed);
 }
 
-static hj_status frame(builder *b, const hj_value *const *given, hj_error *err)
+/* Find the origin and the scale from the outer polygon, and make room for the points of all paths.
+ */
+static hj_status set_frame(builder *b, const hj_value *const *given, hj_error *err)
 {
     drawing *d = b->d;
-    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
+    double low[2] = {INFINITY, INFINITY};
+    double high[2] = {-INFINITY, -INFINITY};
     size_t count = 0;
     for (size_t k = 0; k < d->path_count; k++) {
         count += given[k]->count;
@@ -52,7 +64,7 @@ static hj_status frame(builder *b, const hj_value *const *given, hj_error *err)
     d->scale = fmax(high[0] - low[0], high[1] - low[1]);
     if (!(d->scale > 0) || isinf(d->scale))
         return hj_fail(err, HJ_ERR_ARG, "outer needs at least 3 different points");
-    b->near = 1e-10 + 8 * DBL_EPSILON * (fabs(low[0]) + fabs(low[1])) / d->scale;
+    b->near = NEAR_SHARE + NEAR_ROUND_OFF * (fabs(low[0]) + fabs(low[1])) / d->scale;
     b->near = fmin(b->near, 1); /* the sum may overflow */
     d->given = hj_pool_take(b->pool, count, sizeof *d->given);
     return d->given && reserve_points(b, count) ? HJ_OK : hj_no_memory(err);
@@ -61,7 +73,8 @@ static hj_status frame(builder *b, const hj_value *const *given, hj_error *err)
 hj_status drawing_make(const hj_value *outer, const hj_value *holes, const hj_value *lines,
                        hj_pool *pool, drawing *out, hj_error *err)
 {
-    const size_t loops = 1 + (holes ? holes->count : 0), count = loops + (lines ? lines->count : 0);
+    const size_t loops = 1 + (holes ? holes->count : 0);
+    const size_t count = loops + (lines ? lines->count : 0);
     path *paths = hj_pool_take(pool, count, sizeof *paths);
     const hj_value **given = hj_pool_take(pool, count, sizeof(const hj_value *));
     if (!paths || !given) return hj_no_memory(err);
@@ -75,7 +88,7 @@ hj_status drawing_make(const hj_value *outer, const hj_value *holes, const hj_va
         given[k] = (k < loops ? holes : lines)->items + (number - 1);
     }
     builder b = {.d = out, .pool = pool};
-    HJ_TRY(frame(&b, given, err));
+    HJ_TRY(set_frame(&b, given, err));
     for (size_t k = 0; k < count; k++) HJ_TRY(read_path(&b, given[k], &paths[k], err));
     HJ_TRY(join_paths(&b, err));
     return check_domain(&b, err);

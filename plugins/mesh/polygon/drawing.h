@@ -25,7 +25,9 @@ typedef struct {
     double area;
 } drawing;
 
-/** @param holes, lines  may be NULL */
+/** Read, join and check the user's paths.
+ *  @param holes, lines  may be NULL
+ *  @return HJ_ERR_ARG, naming the path and the place, if they do not bound a domain */
 hj_status drawing_make(const hj_value *outer, const hj_value *holes, const hj_value *lines,
                        hj_pool *pool, drawing *out, hj_error *err);
 

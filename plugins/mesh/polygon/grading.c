@@ -21,6 +21,9 @@ enum { DEEPEST_FRONTAL_LEVEL = 8 };
 /* Of the drawing's extent. Gmsh makes flat cells when it is asked for smaller ones. */
 static const double LEAST_SIZE = 1e-5;
 
+/* A length that is that of a level but for round-off gets the larger of the two sizes. */
+static const double LEVEL_MARGIN = 1e-6;
+
 /* The integral of 1 / (sqrt(3) / 4 h^2) over a strip of width h(0), on one side of its segment. */
 #define TRIANGLES_PER_SEGMENT (4 / sqrt(3) / GROWTH)
 
@@ -36,7 +39,7 @@ hj_status grading_make(const drawing *d, double size, hj_pool *pool, grading *ou
             const double *b = d->points[ends[1]];
             const double share = fmax(hypot(b[0] - a[0], b[1] - a[1]), LEAST_SIZE) / size;
             /* Rounded to the larger size, so that Gmsh does not halve the segment. */
-            const int level = (int)floor(-log(share) / log(LEVEL_RATIO) - 1e-6);
+            const int level = (int)floor(-log(share) / log(LEVEL_RATIO) - LEVEL_MARGIN);
             if (level < 1) continue;
             short_segments++;
             very_short_segments += share < VERY_SHORT;

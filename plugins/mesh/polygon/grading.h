@@ -17,6 +17,8 @@ typedef struct {
     int deepest;      /**< of the levels */
 } grading;
 
+/** Sort the points into levels by the shortest segment at each.
+ *  @param size  in the units of the drawing */
 hj_status grading_make(const drawing *d, double size, hj_pool *pool, grading *out, hj_error *err);
 
 /** The statements of a .geo script, after its points. */

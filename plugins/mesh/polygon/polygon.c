@@ -17,15 +17,31 @@ enum { DEFAULT_CELLS_ACROSS = 32 };
 /* In units of the size. Gmsh's longest edges are about 1.4, unless it has given up. */
 static const double LONGEST_EDGE = 2;
 
+/* The areas of the mesh and of the polygon may differ by this share, for the rounding of points. */
+static const double AREA_TOLERANCE = 1e-6;
+
 static const hj_option options[] = {
-    {"points", HJ_OPTION_REAL, offsetof(config, points), "the corners in order: { {x, y}, ... }",
-     .depth = 2, .required = true},
-    {"holes", HJ_OPTION_REAL, offsetof(config, holes), "polygons to cut out", .depth = 3},
-    {"lines", HJ_OPTION_REAL, offsetof(config, lines),
-     "polylines that the mesh follows; they may cross each other and meet the boundary",
+    {.name = "points",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, points),
+     .doc = "the corners in order: { {x, y}, ... }",
+     .depth = 2,
+     .required = true},
+    {.name = "holes",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, holes),
+     .doc = "polygons to cut out",
      .depth = 3},
-    {"size", HJ_OPTION_REAL, offsetof(config, size),
-     "the length of the edges, away from shorter sides (default: 1/32 of the polygon's extent)",
+    {.name = "lines",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, lines),
+     .doc = "polylines that the mesh follows; they may cross each other and meet the boundary",
+     .depth = 3},
+    {.name = "size",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, size),
+     .doc =
+         "the length of the edges, away from shorter sides (default: 1/32 of the polygon's extent)",
      .allows = "(0, inf)"},
     GMSH_TIME_LIMIT_OPTION(config),
     {0}};
@@ -38,12 +54,15 @@ typedef struct {
 typedef struct {
     FILE *script;
     segment *segments; /* from 1, as Gmsh numbers them */
-    size_t *newest, count;
+    size_t *newest;    /* per point: the last segment whose lower end it is; 0 for none */
+    size_t count;
 } script_writer;
 
+/* Write a segment unless it is there already, and return its number. */
 static size_t write_segment(script_writer *w, size_t a, size_t b)
 {
-    const size_t lower = a < b ? a : b, upper = a < b ? b : a;
+    const size_t lower = a < b ? a : b;
+    const size_t upper = a < b ? b : a;
     for (size_t s = w->newest[lower]; s; s = w->segments[s].older)
         if (w->segments[s].other_end == upper) return s;
     w->segments[++w->count] = (segment){upper, w->newest[lower]};
@@ -52,6 +71,7 @@ static size_t write_segment(script_writer *w, size_t a, size_t b)
     return w->count;
 }
 
+/* `numbers` is room for those of the segments of one path. */
 static void write_script(const drawing *d, double size, script_writer *w, size_t *numbers)
 {
     for (size_t i = 0; i < d->point_count; i++)
@@ -66,9 +86,9 @@ static void write_script(const drawing *d, double size, script_writer *w, size_t
         for (size_t i = 1; i < p->count; i++)
             fprintf(w->script, "%s%zu", i > 1 ? ", " : "", numbers[i]);
         fputs("};\n", w->script);
-        if (p->closed)
-            fprintf(w->script, "Curve Loop(%zu) = {%zu:%zu};\n", k + 1, numbers[1], w->count);
-        if (p->closed) in_loops = w->count;
+        if (!p->closed) continue;
+        fprintf(w->script, "Curve Loop(%zu) = {%zu:%zu};\n", k + 1, numbers[1], w->count);
+        in_loops = w->count;
     }
     fprintf(w->script, "Plane Surface(1) = {1:%zu};\n", d->loop_count);
     /* In one statement, since Gmsh goes through the whole model for each. */
@@ -118,7 +138,7 @@ static hj_status mesh_polygon(const config *self, gmsh_job *job, hj_mesh **out, 
                 "points",
                 made->h, size * d.scale);
     const double share = made->measure / (d.area * d.scale * d.scale);
-    if (fabs(share - 1) < 1e-6) return HJ_OK;
+    if (fabs(share - 1) < AREA_TOLERANCE) return HJ_OK;
     hj_mesh_release(*out);
     *out = NULL;
     return hj_fail(err, HJ_ERR_NUMERIC, "Gmsh covered %.6g%% of the polygon", 100 * share);

@@ -11,9 +11,10 @@ typedef struct {
     size_t node; /**< the next to look at */
 } search;
 
+/** The least box that holds two points. */
 region region_between(const double *a, const double *b);
 
-/** Of a tree that is not empty. The ends may be one point. */
+/** Begin a search along a segment, in a tree that is not empty. The ends may be one point. */
 search search_along(const box_node *tree, const double *from, const double *to, double margin);
 
 /** Give the next item whose box comes within the margin of the segment; false at the end. */
