@@ -147,14 +147,18 @@ const hj_field_info *hj_field_describe(const hj_field *u)
     return &u->info;
 }
 
+static hj_status call_compute(const hj_field *u, size_t cell, const hj_inputs *in,
+                              const hj_outputs *out, hj_error *err)
+{
+    hj_outputs_mark(out, in->count);
+    HJ_TRY(u->ops.compute(u->state, cell, in, out, err));
+    return hj_outputs_check_marks(out, in->count, "the field", err);
+}
+
 hj_status hj_field_compute_unchecked(const hj_field *u, size_t cell, const hj_inputs *in,
                                      const hj_outputs *out, hj_error *err)
 {
-    if (u->ops.compute) {
-        hj_outputs_mark(out, in->count);
-        HJ_TRY(u->ops.compute(u->state, cell, in, out, err));
-        return hj_outputs_check_marks(out, in->count, "the field", err);
-    }
+    if (u->ops.compute) return call_compute(u, cell, in, out, err);
     const int dim = u->info.mesh->info.dim;
     hj_pool scratch = {0};
     const hj_points at = hj_points_of_inputs(in, dim);
@@ -191,7 +195,7 @@ __attribute__((noinline)) static void eval_by_compute(const hj_field *u, size_t 
     const hj_outputs out = hj_outputs_of_jet(jet);
     hj_error ignored;
     if (dim <= HJ_MAX_DIM) {
-        if (hj_field_compute_unchecked(u, cell, &in, &out, &ignored) == HJ_OK) return;
+        if (call_compute(u, cell, &in, &out, &ignored) == HJ_OK) return;
         fill_with_nan(out.dx, dim, at->count);
         fill_with_nan(out.dxx, HJ_PAIR(0, dim), at->count);
     }

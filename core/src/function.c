@@ -39,6 +39,14 @@ static hj_status read_scope(const hj_scope *given, hj_scope *scope, hj_error *er
     return scope->mesh ? HJ_OK : hj_fail(err, HJ_ERR_ARG, "a scope needs its size and a mesh");
 }
 
+/* For a plugin that has passed the gate. */
+static hj_status refuse_without_compute(const hj_object *object, int dim, hj_error *err)
+{
+    const hj_plugin *plugin = hj_object_plugin(object);
+    return hj_fail(err, HJ_ERR_PLUGIN, "%s.%s needs 'compute' for %d axes; 'eval' takes at most %d",
+                   plugin->kind, plugin->name, dim, HJ_MAX_DIM);
+}
+
 static hj_status bind(opened *self, hj_object *object, opener *open, hj_scope scope, hj_error *err)
 {
     self->object = hj_object_retain(object);
@@ -166,7 +174,8 @@ hj_status hj_sampler_open(hj_object *function, const hj_scope *given, hj_sampler
     HJ_TRY(read_scope(given, &scope, err));
     const hj_mesh_info *mesh = &scope.mesh->info;
     const bool eval_fits = mesh->dim <= HJ_MAX_DIM;
-    HJ_GATED_OPS(function, function, mesh->words, ops.compute || (ops.eval && eval_fits), err);
+    HJ_GATED_OPS(function, function, mesh->words, ops.eval || ops.compute, err);
+    if (!eval_fits && !ops.compute) return refuse_without_compute(function, mesh->dim, err);
     hj_sampler *f = malloc(sizeof *f);
     if (!f) return hj_no_memory(err);
     *f = (hj_sampler){.base.compute = ops.compute, .eval = eval_fits ? ops.eval : NULL};
@@ -230,8 +239,8 @@ hj_status hj_hamiltonian_open(hj_object *hamiltonian, const hj_scope *given, hj_
     HJ_TRY(read_scope(given, &scope, err));
     const hj_mesh_info *mesh = &scope.mesh->info;
     const bool eval_fits = mesh->dim <= HJ_MAX_DIM;
-    HJ_GATED_OPS(hamiltonian, hamiltonian, mesh->words, ops.compute || (ops.eval && eval_fits),
-                 err);
+    HJ_GATED_OPS(hamiltonian, hamiltonian, mesh->words, ops.eval || ops.compute, err);
+    if (!eval_fits && !ops.compute) return refuse_without_compute(hamiltonian, mesh->dim, err);
     hj_hamiltonian *h = malloc(sizeof *h);
     if (!h) return hj_no_memory(err);
     *h = (hj_hamiltonian){.base = {.compute = ops.compute, .is_hamiltonian = true},

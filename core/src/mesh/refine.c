@@ -114,7 +114,7 @@ hj_status hj_mesh_refine(hj_mesh *mesh, hj_mesh **out, hj_error *err)
 {
     *out = NULL;
     if (mesh->info.axes) return hj_box_halve(mesh, out, err);
-    HJ_TRY(call_first_refiner(&(request){mesh, shape_of(mesh), NULL}, out, err));
-    if (!(*out)->info.coarser) (*out)->info.coarser = hj_mesh_retain(mesh);
-    return HJ_OK;
+    const hj_status status = call_first_refiner(&(request){mesh, shape_of(mesh), NULL}, out, err);
+    if (*out && !(*out)->info.coarser) (*out)->info.coarser = hj_mesh_retain(mesh);
+    return status;
 }
