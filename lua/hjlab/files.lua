@@ -15,6 +15,7 @@ function files.scenario_folder()
   return script and script:match "^(.*/)" or ""
 end
 
+--- Whether the path is the value of some key=value.
 ---@param path string
 ---@return boolean
 local function typed_on_command_line(path)
@@ -39,6 +40,7 @@ function files.input(path)
   return beside
 end
 
+--- An output is relative to the folder given as --out, or else to the current one.
 ---@param path string
 ---@return string
 function files.output(path)
@@ -58,7 +60,9 @@ function files.load(file, given)
   end
   local problem = names.with_defaults("hj.load", given, { problem = false }).problem or nil
   local path, input = files.output(file), files.input(file)
-  path = not native.exists(path) and native.exists(input) and input or path
+  if not native.exists(path) and native.exists(input) then
+    path = input
+  end
   return native.load(path, problem) or names.raise(("'%s' holds no solution"):format(path))
 end
 

@@ -36,6 +36,7 @@ local function parse(key, text, default)
   return text
 end
 
+--- hj.params. The command and the stock interpreter both leave the words of the command line in `arg`.
 ---@generic T: table
 ---@param defaults T
 ---@return T

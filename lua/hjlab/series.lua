@@ -8,6 +8,7 @@ local team = require "hjlab.team"
 --- How writer.pvd ends a file.
 local ENDING = "</Collection>\n</VTKFile>\n"
 
+--- The line of a .pvd for one snapshot.
 ---@param name string
 ---@param time number
 ---@return string
@@ -43,7 +44,8 @@ return function(file)
   local path, size
   return function(u)
     local written = u:write(("%s_%04d.vtu"):format(file:sub(1, -5), #files))
-    files[#files + 1], times[#times + 1] = written:match "[^/]*$", u.time
+    table.insert(files, written:match "[^/]*$")
+    table.insert(times, u.time)
     size = size and team.once(append, path, size, entry(files[#files], u.time))
     if not size then
       path = u:write(file, { files = files, times = times })

@@ -18,16 +18,16 @@ int write_subject(lua_State *L, const hj_subject *subject, const char *writer)
     const char *path = lua_tostring(L, result);
     const hj_plugin *plugin;
     hj_error err;
-    raise_unless_ok(L,
-                    writer ? hj_plugin_find("writer", writer, &plugin, &err)
-                           : hj_writer_find(path, &plugin, &err),
-                    &err);
+    const hj_status found = writer ? hj_plugin_find("writer", writer, &plugin, &err)
+                                   : hj_writer_find(path, &plugin, &err);
+    raise_unless_ok(L, found, &err);
     const hj_object *object = object_push(L, plugin, 3);
     /* A function among the options might close them. */
     hj_field *field = hj_field_retain((hj_field *)subject->field);
     hj_mesh *mesh = hj_mesh_retain((hj_mesh *)subject->mesh);
     const hj_status status = hj_write(object, subject, path, &err);
-    hj_field_release(field), hj_mesh_release(mesh);
+    hj_field_release(field);
+    hj_mesh_release(mesh);
     raise_unless_ok(L, status, &err);
     lua_settop(L, result);
     return 1;
@@ -41,15 +41,17 @@ typedef struct {
 static hj_status put_text(const void *config, const hj_subject *subject, const hj_target *target,
                           hj_error *err)
 {
-    (void)subject, (void)err;
+    (void)subject;
+    (void)err;
     const text *self = config;
     fwrite(self->bytes, 1, self->length, target->stream);
     return HJ_OK;
 }
 
+/* write_text(path, text) goes through a writer, so that the file arrives whole or not at all. */
 static int native_write_text(lua_State *L)
 {
-    static const hj_writer_ops ops = {sizeof ops, NULL, .write = put_text};
+    static const hj_writer_ops ops = {.size = sizeof ops, .write = put_text};
     static const hj_plugin plugin = {HJ_PLUGIN("writer", "text"), .config_size = sizeof(text),
                                      .ops = &ops};
     const char *path = luaL_checkstring(L, 1);
@@ -82,6 +84,7 @@ static int native_file_size(lua_State *L)
     return 1;
 }
 
+/* The names are first gathered in a pool, since an error of Lua would leave the folder open. */
 static int native_list_folder(lua_State *L)
 {
     const char *folder = luaL_checkstring(L, 1);
@@ -94,8 +97,8 @@ static int native_list_folder(lua_State *L)
     DIR *listing = opendir(folder);
     for (const struct dirent *found; listing && (found = readdir(listing));) {
         const entry next = {first, hj_pool_string(pool, found->d_name)};
-        if (strspn(found->d_name, ".") < strlen(found->d_name))
-            first = hj_pool_copy(pool, &next, 1, sizeof next);
+        const bool is_only_dots = strspn(found->d_name, ".") == strlen(found->d_name);
+        if (!is_only_dots) first = hj_pool_copy(pool, &next, 1, sizeof next);
     }
     if (listing) closedir(listing);
     if (pool->failed) raise_error(L, "out of memory");

@@ -9,12 +9,28 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-enum { BAR_LENGTH = 30, SIGNAL_STATUS = 128 };
+/* A shell reports a program that a signal has ended by this status plus the signal's number. */
+enum { SIGNAL_STATUS = 128 };
+
+/* After a signal, the library has this long to stop by itself. */
+enum { GRACE_MICROSECONDS = 500000 };
+
+/* A second Ctrl-C within this time is taken for a part of the first. */
+static const double DOUBLE_PRESS_SECONDS = 1;
+
+/* The progress bar is drawn at most this often, and never for a task that ends sooner. */
+static const double REDRAW_SECONDS = 0.2;
+enum { BAR_LENGTH = 30 };
 
 static lua_State *interpreter;
 static volatile sig_atomic_t stopping_signal;
-static bool quiet, bar_shown, in_team;
-static int rank, messages = STDERR_FILENO; /* other ranks than 0 have only this to speak through */
+static bool quiet;
+static bool bar_shown;
+static bool in_team;
+static int rank;
+
+/* Where errors go. Ranks other than 0 have their standard streams silenced, and keep only this. */
+static int messages = STDERR_FILENO;
 
 static void clear_bar(void)
 {
@@ -22,29 +38,36 @@ static void clear_bar(void)
     bar_shown = false;
 }
 
-static void show_event(void *user, hj_event event, const char *text, double fraction)
+static void show_progress(const char *task, double fraction)
 {
-    (void)user;
-    static double last_drawn;
-    if (event != HJ_EVENT_PROGRESS) {
-        clear_bar();
-        if ((event == HJ_EVENT_WARNING || !quiet) && hj_team_rank() == 0) /* or it works alone */
-            dprintf(messages, "%s: %s\n", event == HJ_EVENT_NOTE ? "note" : "warning", text);
-        return;
-    }
+    static double last_drawn; /* 0 between tasks */
     const double now = hj_seconds();
     if (fraction >= 1 || last_drawn == 0) {
         clear_bar();
         last_drawn = fraction >= 1 ? 0 : now;
-    } else if (now - last_drawn > 0.2 && !quiet && isatty(STDERR_FILENO)) {
+    } else if (now - last_drawn > REDRAW_SECONDS && !quiet && isatty(STDERR_FILENO)) {
         char bar[BAR_LENGTH + 1] = "";
         for (int i = 0; i < BAR_LENGTH; i++) bar[i] = i < fraction * BAR_LENGTH ? '#' : '.';
-        fprintf(stderr, "\r\033[K%s [%s] %2.0f%%", text, bar, 100 * fraction);
+        fprintf(stderr, "\r\033[K%s [%s] %2.0f%%", task, bar, 100 * fraction);
         bar_shown = true;
         last_drawn = now;
     }
 }
 
+static void show_event(void *user, hj_event event, const char *text, double fraction)
+{
+    (void)user;
+    if (event == HJ_EVENT_PROGRESS) {
+        show_progress(text, fraction);
+        return;
+    }
+    clear_bar();
+    const bool speaks = hj_team_rank() == 0; /* as any rank is while it works alone */
+    if (speaks && (event == HJ_EVENT_WARNING || !quiet))
+        dprintf(messages, "%s: %s\n", event == HJ_EVENT_NOTE ? "note" : "warning", text);
+}
+
+/* End the program after a signal. This is safe in a signal handler. */
 static void leave(void)
 {
     const char *message = keeper_has_written
@@ -67,7 +90,7 @@ static void leave_from_lua(lua_State *L, lua_Debug *where)
 
 static void set_alarm(void)
 {
-    setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 500000}, NULL);
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = GRACE_MICROSECONDS}, NULL);
 }
 
 static void on_alarm(int unused)
@@ -83,9 +106,11 @@ static void on_alarm(int unused)
 static void on_signal(int number)
 {
     static double first_at;
-    if (stopping_signal && number == SIGINT && hj_seconds() > first_at + 1) leave();
+    if (stopping_signal && number == SIGINT && hj_seconds() > first_at + DOUBLE_PRESS_SECONDS)
+        leave();
     if (stopping_signal) return;
-    stopping_signal = number, first_at = hj_seconds();
+    stopping_signal = number;
+    first_at = hj_seconds();
     hj_interrupt(true);
     lua_sethook(interpreter, leave_from_lua, LUA_MASKCALL | LUA_MASKRET | LUA_MASKCOUNT, 1);
     set_alarm();
@@ -128,22 +153,26 @@ static hj_status join_team(hj_error *err)
     if (rank == 0) return HJ_OK;
     messages = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
     const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    dup2(nowhere, STDOUT_FILENO), dup2(nowhere, STDERR_FILENO), close(nowhere);
+    dup2(nowhere, STDOUT_FILENO);
+    dup2(nowhere, STDERR_FILENO);
+    close(nowhere);
     return HJ_OK;
 }
 
 /* One rank says what went wrong, and all end with its status. */
 static int finish(int status, const char *message)
 {
-    if (fflush(stdout) != 0 || ferror(stdout))
-        status = EXIT_FAILURE, message = message ? message : "cannot write to standard output";
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        status = EXIT_FAILURE;
+        if (!message) message = "cannot write to standard output";
+    }
     bool speaks;
     if (!hj_team_leave(&status, &speaks)) {
-        status = message ? status : EXIT_FAILURE;
-        dprintf(messages, "hjlab: on rank %d: %s\n", rank,
-                message
-                    ? message
-                    : "the scenario ended, but other ranks went on; each must make the same calls");
+        if (!message) {
+            status = EXIT_FAILURE;
+            message = "the scenario ended, but other ranks went on; each must make the same calls";
+        }
+        dprintf(messages, "hjlab: on rank %d: %s\n", rank, message);
     } else if (speaks && message) {
         dprintf(messages, "hjlab: %s\n", message);
     }
@@ -169,6 +198,7 @@ static int set_quiet(lua_State *L)
     return 0;
 }
 
+/* With argv as light userdata. Returns the exit status and any message. */
 static int run_command(lua_State *L)
 {
     char **arguments = lua_touserdata(L, 1);
@@ -198,7 +228,8 @@ int main(int argc, char **argv)
     /* OpenBLAS would start a thread per core, which is never used here. Each takes 128 MB of
      * addresses, and waits for them for ever under ulimit. */
     setenv("OPENBLAS_NUM_THREADS", "1", false);
-    lua_State *L = interpreter = luaL_newstate();
+    lua_State *L = luaL_newstate();
+    interpreter = L;
     if (!L) {
         fputs("hjlab: out of memory\n", stderr);
         return EXIT_FAILURE;

@@ -4,6 +4,8 @@
 #include <lualib.h>
 #include <string.h>
 
+static const size_t STATE_BYTES = RANDOM_WORDS * sizeof(uint64_t);
+
 static const char GENERATOR = 0; /* its address is the key in the registry */
 
 /* A step of SplitMix64, whose results are fit to seed xoshiro. */
@@ -61,6 +63,7 @@ void generator_seed(generator *g, uint64_t key, const double *numbers, int count
     for (int k = 0; k < RANDOM_WORDS; k++) g->words[k] = mix(key, (uint64_t)k);
 }
 
+/* solves([count]): the count of solves before the call, which sets it if `count` is given. */
 static int native_solves(lua_State *L)
 {
     generator *g = generator_of(L);
@@ -83,8 +86,7 @@ static int seed_and_restart(lua_State *L)
 static bool push_state(lua_State *L)
 {
     if (!lua_iscfunction(L, -1) || !lua_getupvalue(L, -1, 1)) return false;
-    if (lua_type(L, -1) == LUA_TUSERDATA && lua_rawlen(L, -1) == RANDOM_WORDS * sizeof(uint64_t))
-        return true;
+    if (lua_type(L, -1) == LUA_TUSERDATA && lua_rawlen(L, -1) == STATE_BYTES) return true;
     lua_pop(L, 1);
     return false;
 }
@@ -104,8 +106,7 @@ void open_random(lua_State *L)
         lua_pushcclosure(L, seed_and_restart, 2);
         lua_setfield(L, library, "randomseed");
     } else { /* The program has a generator of its own, which is left alone. */
-        memset(lua_newuserdatauv(L, RANDOM_WORDS * sizeof(uint64_t), 0), 0,
-               RANDOM_WORDS * sizeof(uint64_t));
+        memset(lua_newuserdatauv(L, STATE_BYTES, 0), 0, STATE_BYTES);
     }
     g->words = lua_touserdata(L, -1);
     lua_setiuservalue(L, top + 1, 1);

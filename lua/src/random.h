@@ -24,11 +24,14 @@ typedef struct {
     uint64_t solves;
 } generator_mark;
 
+/** Find the state of math.random, and make math.randomseed restart the count of solves. A second
+ *  call does nothing. */
 void open_random(lua_State *L);
 
-/** Raises no error, and needs one free place on the stack. */
+/** The generator of this Lua state. It raises no error, and needs one free place on the stack. */
 generator *generator_of(lua_State *L);
 
+/** Note where the generator stands, and put it back there. */
 generator_mark generator_save(const generator *g);
 void generator_restore(generator *g, const generator_mark *mark);
 

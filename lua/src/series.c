@@ -125,7 +125,7 @@ static series compose(const interval *f, const series *a)
     return result;
 }
 
-static interval over(interval a, int n)
+static interval divided_by(interval a, int n)
 {
     return interval_div(a, interval_point(n));
 }
@@ -134,7 +134,7 @@ static interval over(interval a, int n)
 static series compose_wave(interval value, interval slope, int sign, const series *a)
 {
     interval f[MOST_TERMS] = {value, slope};
-    for (int m = 2; m < terms_for(a); m++) f[m] = over(f[m - 2], sign * m * (m - 1));
+    for (int m = 2; m < terms_for(a); m++) f[m] = divided_by(f[m - 2], sign * m * (m - 1));
     return compose(f, a);
 }
 
@@ -161,6 +161,7 @@ static series defined_on(series result, const series *a, double low, double high
     return result;
 }
 
+/* The result, marked if the operand may be infinite, where the function is NaN. */
 static series defined_if_finite(series result, const series *a)
 {
     result.partial |= !interval_is_bounded(a->c[0]);
@@ -186,7 +187,7 @@ static series compose_tangent(interval value, int sign, const series *a)
         interval square = m == 1 ? interval_square(value) : interval_point(0);
         for (int j = 0; j < m && m > 1; j++)
             square = interval_add(square, interval_mul(f[j], f[m - 1 - j]));
-        f[m] = over(interval_add(interval_point(m == 1), over(square, sign)), m);
+        f[m] = divided_by(interval_add(interval_point(m == 1), divided_by(square, sign)), m);
     }
     return compose(f, a);
 }
@@ -207,7 +208,7 @@ static series compose_power(interval value, interval power, const series *a)
     interval f[MOST_TERMS] = {value};
     interval binomial = interval_point(1);
     for (int m = 1; m < terms_for(a); m++) {
-        binomial = over(interval_mul(binomial, power), m);
+        binomial = divided_by(interval_mul(binomial, power), m);
         power = interval_add(power, interval_point(-1));
         f[m] = interval_mul(binomial, interval_pow(a->c[0], power));
     }
@@ -239,7 +240,7 @@ series series_pow(const series *base, const series *power)
     return whole ? result : defined_on(result, base, 0, INFINITY);
 }
 
-/* Its last coefficient is not known, and `integral` does not use it. */
+/* The series of da/ds. Its last coefficient is not known, and `integral` does not use it. */
 static series derivative(const series *a)
 {
     series result = series_line(interval_point(0), 0, a->terms);
@@ -253,7 +254,8 @@ static series integral(series start, const series *rate, const series *divisor)
 {
     const series slope = series_div(rate, divisor);
     const bool pole = interval_holds(divisor->c[0], 0);
-    for (int k = 1; k < start.used; k++) start.c[k] = pole ? WHOLE_LINE : over(slope.c[k - 1], k);
+    for (int k = 1; k < start.used; k++)
+        start.c[k] = pole ? WHOLE_LINE : divided_by(slope.c[k - 1], k);
     return start;
 }
 

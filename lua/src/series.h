@@ -6,6 +6,7 @@
 
 #include "trace/interval.h"
 
+/** Enclosures are formed up to the order 8. */
 enum { MOST_TERMS = 9 };
 
 typedef struct {
@@ -24,6 +25,7 @@ series series_rough(interval value, const series *a, const series *b);
 /** Make every coefficient unbounded that follows an unbounded one, and drop zeros at the end. */
 void series_settle(series *a);
 
+/* Each of these encloses the operation of its name, for any functions that its operands enclose. */
 series series_neg(const series *a);
 series series_add(const series *a, const series *b);
 series series_sub(const series *a, const series *b);

@@ -10,43 +10,83 @@ typedef struct {
     double step;
 } config;
 
-static const hj_option options[] = {{"step", HJ_OPTION_REAL, offsetof(config, step),
-                                     "as a share of the cell's diameter", .preset = "0.4",
+static const hj_option options[] = {{.name = "step",
+                                     .type = HJ_OPTION_REAL,
+                                     .offset = offsetof(config, step),
+                                     .doc = "as a share of the cell's diameter",
+                                     .preset = "0.4",
                                      .allows = "(0, 1]"},
                                     {0}};
 
-enum { DIRECTIONS = 96, LONGEST_PATH = 1000 /* extents */ };
+/* The directions of a search; in the plane they are under 4 degrees apart. */
+enum { DIRECTIONS = 96 };
+
+/* Turning by this angle from each point to the next spreads them evenly over a sphere. */
+static const double GOLDEN_ANGLE = 2.399963;
+
+/* A path of this many extents of the domain is going round in circles. */
+enum { LONGEST_PATH = 1000 };
+
+/* A relative fall of u that is less than this is round-off. */
+static const double ROUND_OFF = 1e-12;
+
+/* In diameters of a cell: data within the first distance has been reached. From within the second,
+ * the path may go straight to it, since the slopes of u mean little beside a point of data. */
+static const double AT_DATA = 1e-9;
+static const double NEAR_DATA = 2;
+
+/* A ridge is left for a point this many diameters of a cell away. */
+static const double RIDGE_WIDTH = 1.5;
+
+/* The cosines of 10 and 16 degrees. The way from that point must differ from that along the ridge
+ * by more than the first angle, and from the way to the point by less than the second. */
+static const double SAME_WAY = 0.985;
+static const double ONWARDS = 0.96;
 
 typedef struct {
-    terrain terrain;
+    path_domain domain;
     hj_hamiltonian *h;
     hj_record *path;
     point at;
-    double length, step;
+    double length; /* so far */
+    double step;   /* as a share of a cell's diameter */
 } walker;
 
 typedef struct {
-    double height, size; /* of u; of the cell */
-    point way;           /* unit, or zero where there is none */
-    double fall;         /* of u per length along it */
+    double value; /* of u */
+    double size;  /* the diameter of the cell */
+    point way;    /* along -dH/dp, of length 1; zero where there is none */
+    double fall;  /* of u per length along it */
 } heading;
 
-static hj_status look(const walker *w, point at, heading *out, hj_error *err)
+/* The greatest distance from the first corner. */
+static double diameter_of(const hj_mesh *mesh, size_t cell)
 {
-    const terrain *t = &w->terrain;
-    size_t cell, corners[HJ_MAX_CORNERS];
-    HJ_TRY(hj_mesh_locate(t->mesh, at.x, &cell, err));
-    phase_point phase = {{at.x[0], at.x[1], at.x[2], at.x[3]}, .u = 0};
-    phase_point_sample(t->u, cell, &phase);
-    *out = (heading){.height = phase.u};
-    point first = {0}, corner = {0};
-    for (int k = 0, count = hj_mesh_corners(t->mesh, cell, corners); k < count; k++) {
-        hj_mesh_vertex(t->mesh, corners[k], k ? corner.x : first.x);
-        if (k) out->size = fmax(out->size, distance(first, corner));
+    size_t corners[HJ_MAX_CORNERS];
+    const int count = hj_mesh_corners(mesh, cell, corners);
+    point first = {0};
+    hj_mesh_vertex(mesh, corners[0], first.x);
+    double diameter = 0;
+    for (int k = 1; k < count; k++) {
+        point corner = {0};
+        hj_mesh_vertex(mesh, corners[k], corner.x);
+        diameter = fmax(diameter, distance(first, corner));
     }
+    return diameter;
+}
+
+static hj_status heading_at(const walker *w, point at, heading *out, hj_error *err)
+{
+    const path_domain *domain = &w->domain;
+    size_t cell;
+    HJ_TRY(hj_mesh_locate(domain->mesh, at.x, &cell, err));
+    phase_point phase = {{at.x[0], at.x[1], at.x[2], at.x[3]}, .u = 0};
+    phase_point_sample(domain->u, cell, &phase);
+    *out = (heading){.value = phase.u};
+    out->size = diameter_of(domain->mesh, cell);
     if (!isfinite(phase.u + phase.p[0] + phase.p[1] + phase.p[2] + phase.p[3])) return HJ_OK;
-    if (hj_hamiltonian_extension(w->h,
-                                 HJ_EIKONAL)) /* which may have no speed here, between the nodes */
+    /* An eikonal H may have no speed between the nodes, but its dH/dp lies along p. */
+    if (hj_hamiltonian_extension(w->h, HJ_EIKONAL))
         for (int d = 0; d < HJ_MAX_DIM; d++) phase.q[d] = phase.p[d];
     else HJ_TRY(phase_point_eval(w->h, &phase, err));
     const double speed =
@@ -68,17 +108,18 @@ static void go_to(walker *w, point next)
 {
     w->length += distance(w->at, next);
     w->at = next;
-    for (int d = 0; d < w->terrain.info->dim; d++)
+    for (int d = 0; d < w->domain.info->dim; d++)
         hj_record_put(w->path, "points", HJ_ENTRY_SERIES, next.x[d]);
 }
 
 /* Direction k of those spread over the line, the circle or the sphere. */
 static point direction(int dim, int k)
 {
-    const double z = dim > 2 ? 1 - (2.0 * k + 1) / DIRECTIONS : 0, radius = sqrt(1 - z * z);
+    const double z = dim > 2 ? 1 - (2.0 * k + 1) / DIRECTIONS : 0;
+    const double radius = sqrt(1 - z * z);
     const double angle = dim == 1   ? M_PI * (k % 2)
                          : dim == 2 ? 2 * M_PI * k / DIRECTIONS
-                                    : 2.399963 * k;
+                                    : GOLDEN_ANGLE * k;
     return (point){{radius * cos(angle), dim > 1 ? radius * sin(angle) : 0, z}};
 }
 
@@ -89,14 +130,14 @@ static bool search_round(const walker *w, const heading *here, point *next)
     static const int doublings[] = {0, -1, -2, -3, -4, -6, 1, 2, 3, 4};
     for (size_t attempt = 0; attempt < sizeof doublings / sizeof *doublings; attempt++) {
         const int doubling = doublings[attempt];
-        double lowest = here->height - 1e-12 * fabs(here->height);
+        double lowest = here->value - ROUND_OFF * fabs(here->value);
         const double bar = lowest;
         for (int k = 0; k < DIRECTIONS; k++) {
-            const point candidate = moved(w->at, direction(w->terrain.info->dim, k),
+            const point candidate = moved(w->at, direction(w->domain.info->dim, k),
                                           ldexp(w->step * here->size, doubling));
-            const double height = terrain_height(&w->terrain, candidate);
-            if (!(height < lowest) || !terrain_is_clear(&w->terrain, w->at, candidate)) continue;
-            lowest = height;
+            const double value = domain_value(&w->domain, candidate);
+            if (!(value < lowest) || !domain_is_clear(&w->domain, w->at, candidate)) continue;
+            lowest = value;
             *next = candidate;
         }
         if (lowest < bar) return true;
@@ -115,79 +156,108 @@ static double cosine(point a, point b)
  * quite another direction, and its own characteristic continues that way. */
 static bool leave_ridge(const walker *w, const heading *here, point *next)
 {
-    const heading wide = {here->height, .size = 1.5 * here->size / w->step};
+    const heading wide = {.value = here->value, .size = RIDGE_WIDTH * here->size / w->step};
     heading there;
     hj_error ignored;
-    if (!search_round(w, &wide, next) || look(w, *next, &there, &ignored) != HJ_OK) return false;
-    return !(cosine(there.way, here->way) > 0.985) &&
-           cosine(there.way, moved(*next, w->at, -1)) > 0.96;
+    if (!search_round(w, &wide, next) || heading_at(w, *next, &there, &ignored) != HJ_OK)
+        return false;
+    return !(cosine(there.way, here->way) > SAME_WAY) &&
+           cosine(there.way, moved(*next, w->at, -1)) > ONWARDS;
 }
 
-static bool arrives_at(walker *w, point end)
+/* End the path at a point, if the straight way there is clear. */
+static bool finish_at(walker *w, point end)
 {
-    if (!terrain_is_clear(&w->terrain, w->at, end)) return false;
+    if (!domain_is_clear(&w->domain, w->at, end)) return false;
     if (distance(w->at, end) > 0) go_to(w, end);
     return true;
 }
 
+/* End the path at the nearest data, if that is within reach and the way is clear. */
+static bool finish_within(walker *w, double reach, bool points_only)
+{
+    point end;
+    return domain_nearest_data(&w->domain, w->at, points_only, &end) &&
+           distance(w->at, end) <= reach && finish_at(w, end);
+}
+
+static bool is_at_data(const walker *w, const heading *here)
+{
+    point nearest;
+    return domain_nearest_data(&w->domain, w->at, false, &nearest) &&
+           distance(w->at, nearest) <= AT_DATA * here->size;
+}
+
+/* The midpoint rule: x + length way(x + length way(x) / 2). */
+static hj_status midpoint_step(const walker *w, const heading *here, double length, point *next,
+                               hj_error *err)
+{
+    const point half_way = moved(w->at, here->way, length / 2);
+    heading middle = *here;
+    if (isfinite(domain_value(&w->domain, half_way))) HJ_TRY(heading_at(w, half_way, &middle, err));
+    *next = moved(w->at, middle.way, length);
+    return HJ_OK;
+}
+
+/* A step must move, keep clear of walls, and lower u by at least half of what its slope promises.
+ */
+static bool is_sound_step(const walker *w, const heading *here, double length, point next)
+{
+    const bool descends =
+        here->fall <= 0 || domain_value(&w->domain, next) < here->value - here->fall * length / 2;
+    return distance(w->at, next) > 0 && descends && domain_is_clear(&w->domain, w->at, next);
+}
+
 static hj_status take_step(walker *w, bool *arrived, hj_error *err)
 {
-    const terrain *t = &w->terrain;
-    heading here, middle;
-    HJ_TRY(look(w, w->at, &here, err));
-    point end, next;
-    *arrived =
-        (terrain_nearest_data(t, w->at, false, &end) && distance(w->at, end) <= 1e-9 * here.size) ||
-        (terrain_nearest_data(t, w->at, true, &end) && distance(w->at, end) <= 2 * here.size &&
-         arrives_at(w, end));
+    const path_domain *domain = &w->domain;
+    heading here;
+    HJ_TRY(heading_at(w, w->at, &here, err));
+    *arrived = is_at_data(w, &here) || finish_within(w, NEAR_DATA * here.size, true);
     if (*arrived) return HJ_OK;
 
     const double length = w->step * here.size;
-    next = moved(w->at, here.way, length / 2);
-    middle = here;
-    if (isfinite(terrain_height(t, next))) HJ_TRY(look(w, next, &middle, err));
-    next = moved(w->at, middle.way, length);
-    *arrived = terrain_meets_data(t, w->at, next, &end) && arrives_at(w, end);
+    point next;
+    point end;
+    HJ_TRY(midpoint_step(w, &here, length, &next, err));
+    *arrived = domain_meets_data(domain, w->at, next, &end) && finish_at(w, end);
     if (*arrived) return HJ_OK;
-    const bool descends =
-        here.fall <= 0 || terrain_height(t, next) < here.height - here.fall * length / 2;
-    const bool usual = distance(w->at, next) > 0 && descends && terrain_is_clear(t, w->at, next);
+
     point aside;
-    if (w->length == 0 && leave_ridge(w, &here, &aside)) next = aside;
-    else if (!usual) {
-        *arrived = terrain_nearest_data(t, w->at, false, &end) && distance(w->at, end) <= length &&
-                   arrives_at(w, end);
+    if (w->length == 0 && leave_ridge(w, &here, &aside)) {
+        next = aside;
+    } else if (!is_sound_step(w, &here, length, next)) {
+        *arrived = finish_within(w, length, false);
         if (*arrived) return HJ_OK;
         if (!search_round(w, &here, &next)) {
-            *arrived = terrain_nearest_data(t, w->at, false, &end) &&
-                       distance(w->at, end) <= 2 * here.size && arrives_at(w, end);
-            return *arrived ? HJ_OK
-                            : hj_fail(err, HJ_ERR_NUMERIC,
-                                      "the path stalls at %s, where u has a minimum but no data",
-                                      hj_point_label(t->info->dim, w->at.x).text);
+            *arrived = finish_within(w, NEAR_DATA * here.size, false);
+            if (*arrived) return HJ_OK;
+            return hj_fail(err, HJ_ERR_NUMERIC,
+                           "the path stalls at %s, where u has a minimum but no data",
+                           hj_point_label(domain->info->dim, w->at.x).text);
         }
     }
-    *arrived = terrain_meets_data(t, w->at, next, &end);
+    *arrived = domain_meets_data(domain, w->at, next, &end);
     go_to(w, *arrived ? end : next);
     return HJ_OK;
 }
 
 static hj_status walk(walker *w, hj_pool *pool, hj_error *err)
 {
-    const terrain *t = &w->terrain;
-    double height;
-    HJ_TRY(hj_field_probe(t->u, w->at.x, &height, NULL, err));
-    if (isinf(height))
+    const path_domain *domain = &w->domain;
+    double value;
+    HJ_TRY(hj_field_probe(domain->u, w->at.x, &value, NULL, err));
+    if (isinf(value))
         return hj_fail(err, HJ_ERR_ARG,
                        "there is no path from %s, which is unreachable from the data",
-                       hj_point_label(t->info->dim, w->at.x).text);
-    HJ_TRY(terrain_survey(&w->terrain, pool, err));
+                       hj_point_label(domain->info->dim, w->at.x).text);
+    HJ_TRY(domain_open(&w->domain, pool, err));
     go_to(w, w->at);
     for (bool arrived = false; !arrived;) {
-        if (w->length > LONGEST_PATH * t->info->extent)
+        if (w->length > LONGEST_PATH * domain->info->extent)
             return hj_fail(err, HJ_ERR_NUMERIC,
                            "the path goes round near %s and never reaches the data",
-                           hj_point_label(t->info->dim, w->at.x).text);
+                           hj_point_label(domain->info->dim, w->at.x).text);
         HJ_TRY(hj_poll(NULL, 0, err));
         HJ_TRY(take_step(w, &arrived, err));
     }
@@ -198,15 +268,16 @@ static hj_status walk(walker *w, hj_pool *pool, hj_error *err)
 static hj_status follow(const void *options_given, const hj_problem *problem, const hj_field *u,
                         const double *x, hj_record *path, hj_error *err)
 {
-    if (problem->equation != HJ_STATIONARY)
+    if (!hj_problem_is(problem, "stationary"))
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "paths are for stationary problems");
     const hj_mesh *mesh = hj_field_describe(u)->mesh;
-    walker w = {{problem, u, mesh, .info = hj_mesh_describe(mesh)},
-                .path = path,
-                .step = ((const config *)options_given)->step};
-    for (int d = 0; d < w.terrain.info->dim; d++) w.at.x[d] = x[d];
-    HJ_TRY(hj_hamiltonian_open(problem->hamiltonian,
-                               &(hj_scope){sizeof(hj_scope), mesh, .role = "H"}, &w.h, err));
+    walker w = {
+        .domain = {.problem = problem, .u = u, .mesh = mesh, .info = hj_mesh_describe(mesh)},
+        .path = path,
+        .step = ((const config *)options_given)->step};
+    for (int d = 0; d < w.domain.info->dim; d++) w.at.x[d] = x[d];
+    const hj_scope scope = {.size = sizeof scope, .mesh = mesh, .role = "H"};
+    HJ_TRY(hj_hamiltonian_open(problem->hamiltonian, &scope, &w.h, err));
     hj_pool pool = {0};
     const hj_status status = walk(&w, &pool, err);
     hj_pool_release(&pool);

@@ -1,6 +1,6 @@
 /* Where a path may go, and where it ends. */
-#ifndef CHARACTERISTIC_TERRAIN_H
-#define CHARACTERISTIC_TERRAIN_H
+#ifndef CHARACTERISTIC_PATH_DOMAIN_H
+#define CHARACTERISTIC_PATH_DOMAIN_H
 
 #include <hjlab.h>
 
@@ -19,9 +19,10 @@ typedef struct {
     const hj_mesh_info *info;
     segment *walls, *data; /**< of a stored mesh: its whole boundary, and what has data */
     size_t wall_count, data_count;
-} terrain;
+} path_domain;
 
-hj_status terrain_survey(terrain *t, hj_pool *pool, hj_error *err);
+/** List the walls and the data, in memory from the pool. Set the first four members before. */
+hj_status domain_open(path_domain *domain, hj_pool *pool, hj_error *err);
 
 double distance(point a, point b);
 
@@ -29,15 +30,15 @@ double distance(point a, point b);
 point towards(point a, point b, double share);
 
 /** The value at a point; infinite outside the mesh and in obstacles. */
-double terrain_height(const terrain *t, point at);
+double domain_value(const path_domain *domain, point at);
 
 /** Whether the straight way stays in the mesh and out of obstacles. */
-bool terrain_is_clear(const terrain *t, point from, point to);
+bool domain_is_clear(const path_domain *domain, point from, point to);
 
 /** The first point with boundary data on the straight way; false if there is none. */
-bool terrain_meets_data(const terrain *t, point from, point to, point *where);
+bool domain_meets_data(const path_domain *domain, point from, point to, point *where);
 
 /** The nearest data: among sources and single points, or also on curves. False if there is none. */
-bool terrain_nearest_data(const terrain *t, point from, bool points_only, point *where);
+bool domain_nearest_data(const path_domain *domain, point from, bool points_only, point *where);
 
 #endif

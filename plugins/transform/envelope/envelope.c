@@ -11,13 +11,25 @@ typedef struct {
 } config;
 
 static const hj_option options[] = {
-    {"contact", HJ_OPTION_BOOL, offsetof(config, contact),
-     "give the contact set instead: 1 where u equals its envelope, and 0 elsewhere",
+    {.name = "contact",
+     .type = HJ_OPTION_BOOL,
+     .offset = offsetof(config, contact),
+     .doc = "give the contact set instead: 1 where u equals its envelope, and 0 elsewhere",
      .preset = "false"},
-    {"samples", HJ_OPTION_INT, offsetof(config, samples),
-     "along each side of a cell (default: 8 on coarse meshes, down to 2 on fine ones)",
+    {.name = "samples",
+     .type = HJ_OPTION_INT,
+     .offset = offsetof(config, samples),
+     .doc = "along each side of a cell (default: 8 on coarse meshes, down to 2 on fine ones)",
      .allows = "[1, 16]"},
     {0}};
+
+/* A value that is above the hull by no more than this share of the greatest |u| touches it. */
+static const double ROUND_OFF = 1e-14;
+
+/* By default the hull gets about this many samples, which Qhull takes in a fraction of a second,
+ * within these limits along each side of a cell. */
+static const double USUAL_SAMPLES = 2e4;
+enum { FEWEST_ALONG = 2, MOST_ALONG = 8 };
 
 typedef struct {
     hj_field *u;
@@ -48,10 +60,12 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
 static double node(const void *state, size_t index, double *x)
 {
     const envelope *self = state;
-    const double value = hj_field_node(self->u, index, x), *slopes,
-                 height = hull_height(&self->hull, x, &slopes);
+    const double value = hj_field_node(self->u, index, x);
+    const double *slopes;
+    const double height = hull_height(&self->hull, x, &slopes);
     const bool touches = value <= height + self->noise;
-    return self->contact ? touches : touches ? value : height;
+    if (self->contact) return touches;
+    return touches ? value : height;
 }
 
 static void destroy(void *state)
@@ -66,7 +80,8 @@ static hj_status apply(const void *options_given, const hj_problem *problem, hj_
                        hj_field **out, hj_error *err)
 {
     (void)problem;
-    static const hj_field_ops ops = {sizeof ops, eval, node, .destroy = destroy};
+    static const hj_field_ops ops = {
+        .size = sizeof ops, .eval = eval, .node = node, .destroy = destroy};
     const config *given = options_given;
     hj_field_info info = *hj_field_describe(u);
     double range[2];
@@ -76,11 +91,12 @@ static hj_status apply(const void *options_given, const hj_problem *problem, hj_
     envelope *self = malloc(sizeof *self);
     if (!self) return hj_no_memory(err);
     hj_field_range(u, range);
-    *self =
-        (envelope){hj_field_retain(u), given->contact, .noise = 1e-14 * fmax(range[1], -range[0])};
+    *self = (envelope){.u = hj_field_retain(u),
+                       .contact = given->contact,
+                       .noise = ROUND_OFF * fmax(range[1], -range[0])};
     const double cells = (double)hj_mesh_describe(info.mesh)->cell_count;
-    const size_t along =
-        (size_t)(given->samples ? given->samples : fmin(fmax(sqrt(2e4 / cells), 2), 8));
+    const double usual = fmin(fmax(sqrt(USUAL_SAMPLES / cells), FEWEST_ALONG), MOST_ALONG);
+    const size_t along = (size_t)(given->samples ? given->samples : usual);
     if (!(rectangle_is_bicubic(u) && rectangle_is_convex(u)))
         status = hull_make(&self->hull, u, along, &self->pool, err);
     if (status != HJ_OK) destroy(self);

@@ -19,14 +19,23 @@ typedef struct {
 } config;
 
 static const hj_option options[] = {
-    {"sources", HJ_OPTION_REAL, offsetof(config, sources),
-     "for each source in turn: its coordinates, its value, and the slowness there", .depth = 1},
-    {"runs", HJ_OPTION_REAL, offsetof(config, runs),
-     "pairs in rising order: a vertex, from 0, and the source that factors those from there on, "
-     "from 1, or 0 for none",
+    {.name = "sources",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, sources),
+     .doc = "for each source in turn: its coordinates, its value, and the slowness there",
      .depth = 1},
-    {"walled", HJ_OPTION_REAL, offsetof(config, walled),
-     "in rising order, from 0: the cells in which u is infinite, but at their corners", .depth = 1},
+    {.name = "runs",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, runs),
+     .doc = "pairs in rising order: a vertex, from 0, and the source that factors those from there "
+            "on, "
+            "from 1, or 0 for none",
+     .depth = 1},
+    {.name = "walled",
+     .type = HJ_OPTION_REAL,
+     .offset = offsetof(config, walled),
+     .doc = "in rising order, from 0: the cells in which u is infinite, but at their corners",
+     .depth = 1},
     {0}};
 
 /* Beside a slow layer, tau at the next node is no guide to this cone. It is cut off at this many
@@ -91,7 +100,8 @@ static void describe_cell(const factored *u, size_t index, cell *out)
     out->count = hj_mesh_corners(u->mesh, index, vertices);
     if (stored) out->simplex = simplex_at(stored, index);
     for (int k = 0; k < out->count; k++) {
-        const size_t vertex = vertices[stored ? k : k ^ (k >> 1 & 1)];
+        const int anticlockwise = k ^ (k >> 1 & 1); /* it swaps the corners 2 and 3 */
+        const size_t vertex = vertices[stored ? k : anticlockwise];
         out->vertices[k] = vertex;
         out->values[k] = hj_field_node(u->plain, vertex, out->x[k]);
         out->origins[k] = origin_of(u, vertex);
@@ -145,6 +155,7 @@ static void describe_cone(const factored *u, const cell *c, size_t origin, cone 
     }
 }
 
+/* Add I[W] (D I[tau] - I[D tau]) for one source. */
 static void add_cone(const factored *u, const cell *c, size_t origin, const hj_points *at,
                      const hj_jet *out)
 {

@@ -1,3 +1,4 @@
+/* The rules of differentiation, up to the second order, at one point. */
 #include "jets.h"
 
 #include <math.h>

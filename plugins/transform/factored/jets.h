@@ -14,6 +14,7 @@ hj_jet jet_view(jet *f, int order);
 /** Of the distance from a centre, at x. At the centre itself, the derivatives are 0. */
 jet distance_jet(int dim, const double *centre, const double *x, int order);
 
+/** Of f g, by the product rule. */
 jet jet_product(int dim, const jet *f, const jet *g, int order);
 
 /** Add factor * f to point i of `out`. */

@@ -7,18 +7,21 @@ typedef struct {
     const hj_value *at[HJ_MAX_DIM];
 } config;
 
-#define AXIS(k, name)                                                                              \
+#define AXIS(k, axis)                                                                              \
     {                                                                                              \
-        name, HJ_OPTION_REAL, offsetof(config, at[k]), "hold " name " at this value", .depth = 1   \
+        .name = (axis), .type = HJ_OPTION_REAL, .offset = offsetof(config, at[k]),                 \
+        .doc = "hold " axis " at this value", .depth = 1                                           \
     }
 static const hj_option options[] = {AXIS(0, "x"), AXIS(1, "y"), AXIS(2, "z"), AXIS(3, "w"), {0}};
 
 typedef struct {
     hj_field *whole;
     const hj_mesh *mesh;
-    int dim, axes[HJ_MAX_DIM]; /* those that are left */
-    double point[HJ_MAX_DIM];  /* in the slice */
-    size_t first_cell, strides[HJ_MAX_DIM];
+    int dim;
+    int axes[HJ_MAX_DIM];       /* those of the whole box that are left */
+    double point[HJ_MAX_DIM];   /* of the whole box: the lower corner of the slice */
+    size_t first_cell;          /* of the whole box, at that point */
+    size_t strides[HJ_MAX_DIM]; /* from a cell of the whole box to the next along each axis */
 } slice;
 
 static void eval(const void *state, size_t cell, const hj_points *at, const hj_jet *out)
@@ -26,11 +29,16 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
     const slice *s = state;
     const hj_grid *grid = hj_mesh_describe(s->mesh)->grid;
     size_t whole_cell = s->first_cell;
-    for (int d = 0; d < s->dim; cell /= grid->cells[d++])
+    for (int d = 0; d < s->dim; d++) {
         whole_cell += cell % grid->cells[d] * s->strides[s->axes[d]];
+        cell /= grid->cells[d];
+    }
     double x[HJ_MAX_DIM], gradient[HJ_MAX_DIM], hessian[HJ_MAX_PAIRS];
     hj_jet all = {.order = out->order};
-    for (int d = 0; d < HJ_MAX_DIM; d++) x[d] = s->point[d], all.gradient[d] = &gradient[d];
+    for (int d = 0; d < HJ_MAX_DIM; d++) {
+        x[d] = s->point[d];
+        all.gradient[d] = &gradient[d];
+    }
     for (int k = 0; k < HJ_MAX_PAIRS; k++) all.hessian[k] = &hessian[k];
     for (size_t i = 0; i < at->count; i++) {
         for (int d = 0; d < s->dim; d++) x[s->axes[d]] = at->x[d][i];
@@ -62,6 +70,7 @@ static void destroy(void *state)
     free(state);
 }
 
+/* Lay out the slice, and in `left` the box of the axes that are not held. */
 static hj_status cut(const config *self, const hj_mesh *mesh, slice *s, hj_grid *left,
                      hj_error *err)
 {
@@ -76,9 +85,11 @@ static hj_status cut(const config *self, const hj_mesh *mesh, slice *s, hj_grid 
         s->strides[d] = d ? s->strides[d - 1] * grid->cells[d - 1] : 1;
         s->point[d] = self->at[d] ? self->at[d]->items->number : grid->from[d];
         if (self->at[d]) continue;
-        left->cells[s->dim] = grid->cells[d], left->periodic[s->dim] = grid->periodic[d],
+        left->cells[s->dim] = grid->cells[d];
+        left->periodic[s->dim] = grid->periodic[d];
         left->nodes[s->dim] = grid->nodes[d];
-        left->from[s->dim] = grid->from[d], left->to[s->dim] = grid->to[d];
+        left->from[s->dim] = grid->from[d];
+        left->to[s->dim] = grid->to[d];
         s->axes[s->dim++] = d;
     }
     left->dim = s->dim;
@@ -93,7 +104,8 @@ static hj_status apply(const void *options_given, const hj_problem *problem, hj_
                        hj_field **out, hj_error *err)
 {
     (void)problem;
-    static const hj_field_ops ops = {sizeof ops, eval, node, .destroy = destroy};
+    static const hj_field_ops ops = {
+        .size = sizeof ops, .eval = eval, .node = node, .destroy = destroy};
     hj_field_info info = *hj_field_describe(u);
     slice made = {0};
     hj_grid left = {.size = sizeof left};
@@ -101,7 +113,11 @@ static hj_status apply(const void *options_given, const hj_problem *problem, hj_
     HJ_TRY(hj_mesh_from_grid(&left, &info.mesh, err));
     info.node_count = hj_mesh_describe(info.mesh)->vertex_count;
     slice *s = malloc(sizeof *s);
-    if (s) *s = made, s->whole = hj_field_retain(u), s->mesh = info.mesh;
+    if (s) {
+        *s = made;
+        s->whole = hj_field_retain(u);
+        s->mesh = info.mesh;
+    }
     const hj_status status = s ? hj_field_create(&info, &ops, s, out, err) : hj_no_memory(err);
     hj_mesh_release(info.mesh);
     return status;

@@ -1,4 +1,5 @@
-/* One line per node. */
+/* A table of text: a header such as "x,y,u", and then a line for each node of a field, or for each
+ * vertex of a mesh. */
 #include <hjlab.h>
 
 static hj_status write_csv(const void *config, const hj_subject *subject, const hj_target *target,
@@ -21,7 +22,7 @@ static hj_status write_csv(const void *config, const hj_subject *subject, const 
     return HJ_OK;
 }
 
-static const hj_writer_ops ops = {sizeof ops, "csv", .write = write_csv};
+static const hj_writer_ops ops = {.size = sizeof ops, .extensions = "csv", .write = write_csv};
 
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("writer", "csv"),
                                    .doc = ".csv with the coordinates and the value of each node",

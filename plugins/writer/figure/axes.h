@@ -19,12 +19,13 @@ typedef struct {
 /** Cairo's coordinates wrap round at 2^23 pixels, so a place far off the page is brought nearer. */
 static inline double axis_place(const axis *a, double value)
 {
-    const double place = a->start + a->length * (value - a->low) / (a->high - a->low), far = 1e5;
+    const double place = a->start + a->length * (value - a->low) / (a->high - a->low);
+    const double far = 1e5;
     return place > far ? far : place < -far ? -far : place;
 }
 
-/** The least step of 1, 2 or 5 times a power of ten that cuts `span` into at most `parts`. */
-double round_step(double span, double parts);
+/** The least step of 1, 2 or 5 times a power of ten that cuts `span` into at most `intervals`. */
+double round_step(double span, double intervals);
 
 /** Choose round values, as many as leave room for their labels. */
 void axis_choose_ticks(cairo_t *cr, axis *a, bool horizontal);

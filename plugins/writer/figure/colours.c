@@ -1,3 +1,4 @@
+/* Colour maps, interpolated linearly between their stops. */
 #include "colours.h"
 
 #include <math.h>
@@ -16,7 +17,8 @@ static const uint32_t stops[][STOPS] = {{0x440154, 0x482475, 0x414487, 0x355f8d,
 void colour_map(int map, uint32_t shades[SHADES])
 {
     for (int i = 0; i < SHADES; i++) {
-        const double at = (i + 0.5) / SHADES * (STOPS - 1), share = at - floor(at);
+        const double at = (i + 0.5) / SHADES * (STOPS - 1);
+        const double share = at - floor(at);
         const uint32_t *pair = &stops[map][(int)at];
         shades[i] = 0xff000000;
         for (int shift = 0; shift < 24; shift += 8) {

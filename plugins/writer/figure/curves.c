@@ -1,3 +1,4 @@
+/* Curves on logarithmic axes. The axes hold the logarithms of the values. */
 #include "curves.h"
 
 #include <math.h>
@@ -11,7 +12,8 @@ static bool is_shown(const hj_value *point)
 hj_status curves_range(const hj_value *curves, axis *x, axis *y, hj_error *err)
 {
     axis *axes[2] = {x, y};
-    x->low = y->low = INFINITY, x->high = y->high = -INFINITY;
+    x->low = y->low = INFINITY;
+    x->high = y->high = -INFINITY;
     for (const hj_value *c = curves->items; c < curves->items + curves->count; c++)
         for (const hj_value *point = c->items; point < c->items + c->count; point++) {
             if (point->count != 2) return hj_fail(err, HJ_ERR_ARG, "a point of a curve is {x, y}");
@@ -26,10 +28,12 @@ hj_status curves_range(const hj_value *curves, axis *x, axis *y, hj_error *err)
 
 void curves_ticks(cairo_t *cr, axis *a)
 {
-    const double step = ceil((a->high - a->low) / 9);
+    enum { MOST_INTERVALS = 9 };
+    const double step = ceil((a->high - a->low) / MOST_INTERVALS);
     a->widest = 0;
     for (a->count = 0; a->low + a->count * step <= a->high; a->count++) {
-        const double power = a->ticks[a->count] = a->low + a->count * step;
+        const double power = a->low + a->count * step;
+        a->ticks[a->count] = power;
         snprintf(a->labels[a->count], sizeof a->labels[0], power == 0 ? "1" : "1e%s%.0f",
                  power < 0 ? "\u2212" : "", fabs(power));
         a->widest = fmax(a->widest, text_width(cr, a->labels[a->count]));
@@ -40,11 +44,9 @@ void curves_draw(cairo_t *cr, const hj_value *curves, const hj_value *labels, si
                  const axis *x, const axis *y)
 {
     /* Okabe and Ito's colours; from the fifth on, the curves are dashed. */
-    static const double colours[][3] = {{0, 0.45, 0.7},
-                                        {0.84, 0.37, 0},
-                                        {0, 0.62, 0.45},
-                                        {0.8, 0.47, 0.65}},
-                        dash = 3;
+    static const double colours[][3] = {
+        {0, 0.45, 0.7}, {0.84, 0.37, 0}, {0, 0.62, 0.45}, {0.8, 0.47, 0.65}};
+    static const double dash = 3;
     set_font(cr, FONT_SIZE - 2, false);
     cairo_set_line_width(cr, 1);
     for (size_t k = 0; k < curves->count; k++) {

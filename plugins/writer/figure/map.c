@@ -1,3 +1,4 @@
+/* Drawing a 2-D field from the triangles of its tessellation, on each of which it is linear. */
 #include "map.h"
 
 #include <math.h>
@@ -7,6 +8,13 @@
 /* Long paths make cairo slow, so lines are stroked in batches. */
 enum { SEGMENTS_PER_STROKE = 2000 };
 
+/* A pixel whose barycentric coordinates are above minus this is inside a triangle. */
+static const double ON_EDGE = 1e-9;
+
+/* The empty pixels within this many pixels of a triangle are coloured too. */
+static const double FRINGE = 1.5;
+
+/* A point of the page, and the value there. */
 typedef struct {
     double x, y, value;
 } spot;
@@ -59,11 +67,12 @@ static void fill_triangle(const chart *c, const image *im, const spot *v)
     const double area =
         (v[1].x - v[0].x) * (v[2].y - v[0].y) - (v[1].y - v[0].y) * (v[2].x - v[0].x);
     if (area == 0) return;
+    /* Per corner: the slopes of its barycentric coordinate w, and w at the end of the fringe. */
     double dx[3], dy[3], fringe[3];
     for (int k = 0; k < 3; k++) {
         dx[k] = (v[(k + 1) % 3].y - v[(k + 2) % 3].y) / area;
         dy[k] = (v[(k + 2) % 3].x - v[(k + 1) % 3].x) / area;
-        fringe[k] = -1.5 * (fabs(dx[k]) + fabs(dy[k]));
+        fringe[k] = -FRINGE * (fabs(dx[k]) + fabs(dy[k]));
     }
     const int left = clamp(fmin(fmin(v[0].x, v[1].x), v[2].x) - 1, 0, im->width - 1);
     const int right = clamp(fmax(fmax(v[0].x, v[1].x), v[2].x) + 1, 0, im->width - 1);
@@ -71,13 +80,18 @@ static void fill_triangle(const chart *c, const image *im, const spot *v)
     const int bottom = clamp(fmax(fmax(v[0].y, v[1].y), v[2].y) + 1, 0, im->height - 1);
     for (int row = top; row <= bottom; row++)
         for (int column = left; column <= right; column++) {
-            double value = 0, total = 0;
-            bool inside = true, near = true;
+            double value = 0;
+            double total = 0;
+            bool inside = true;
+            bool near = true;
             for (int k = 0; k < 3; k++) {
                 const double w = 1 + dx[k] * (column + 0.5 - v[k].x) + dy[k] * (row + 0.5 - v[k].y);
-                inside = inside && w >= -1e-9;
+                inside = inside && w >= -ON_EDGE;
                 near = near && w >= fringe[k];
-                if (w > 0) value += w * v[k].value, total += w;
+                if (w > 0) {
+                    value += w * v[k].value;
+                    total += w;
+                }
             }
             uint32_t *pixel = &im->pixels[(ptrdiff_t)row * im->stride + column];
             if (inside || (near && !*pixel))
@@ -157,7 +171,8 @@ void map_mesh(const chart *c)
         add_segment(c->cr, vertex_on_page(c, f->vertices[0]), vertex_on_page(c, f->vertices[1]),
                     &count);
     if (info->grid) {
-        const size_t row = info->grid->cells[0] + 1, last_row = info->vertex_count - row;
+        const size_t row = info->grid->cells[0] + 1;
+        const size_t last_row = info->vertex_count - row;
         for (size_t i = 0; i < row; i++)
             add_segment(c->cr, vertex_on_page(c, i), vertex_on_page(c, last_row + i), &count);
         for (size_t i = 0; i <= last_row; i += row)
@@ -182,7 +197,8 @@ void map_isolines(const chart *c, double step)
             spot ends[2];
             int found = 0;
             for (int k = 0; k < 3; k++) {
-                const spot a = v[k], b = v[(k + 1) % 3];
+                const spot a = v[k];
+                const spot b = v[(k + 1) % 3];
                 if ((a.value < level) == (b.value < level)) continue;
                 const double s = (level - a.value) / (b.value - a.value);
                 ends[found++] = (spot){a.x + s * (b.x - a.x), a.y + s * (b.y - a.y), level};
@@ -196,8 +212,8 @@ void map_isolines(const chart *c, double step)
 hj_status map_front(const chart *c, hj_object *function, hj_error *err)
 {
     hj_sampler *f;
-    HJ_TRY(hj_sampler_open(function, &(hj_scope){sizeof(hj_scope), c->mesh, .role = "fronts"}, &f,
-                           err));
+    const hj_scope scope = {.size = sizeof scope, .mesh = c->mesh, .role = "fronts"};
+    HJ_TRY(hj_sampler_open(function, &scope, &f, err));
     tessellation sampled = *c->pieces;
     sampled.values = calloc(sampled.point_count, sizeof *sampled.values);
     hj_status status = sampled.values ? HJ_OK : hj_no_memory(err);
@@ -209,7 +225,9 @@ hj_status map_front(const chart *c, hj_object *function, hj_error *err)
         largest = fmax(largest, fabs(sampled.values[i]));
     }
     chart front = *c; /* with a range in which 0 is the only multiple of the step */
-    front.pieces = &sampled, front.u.low = -largest, front.u.high = largest;
+    front.pieces = &sampled;
+    front.u.low = -largest;
+    front.u.high = largest;
     if (status == HJ_OK && largest > 0) map_isolines(&front, 2 * largest);
     free(sampled.values);
     hj_sampler_close(f);

@@ -1,5 +1,7 @@
+/* The descriptor of the writer, and what reading and writing share. */
 #include "hjf.h"
 
+/* Two megabytes: enough to make a call of HDF5 worth its cost, and little beside a large field. */
 enum { VALUES_AT_ONCE = 1 << 18 };
 
 hid_t hjf_access(void)
@@ -27,14 +29,16 @@ size_t hjf_rows_at_once(const part *p)
 bool hjf_move_rows(hid_t dataset, const part *p, size_t first, size_t count, double *values,
                    bool writing)
 {
-    const hsize_t start[HJ_MAX_DIM] = {first},
-                  shape[HJ_MAX_DIM] = {count, p->shape[1], p->shape[2], p->shape[3]};
-    const hid_t memory = H5Screate_simple(p->axes, shape, NULL), file = H5Dget_space(dataset);
+    const hsize_t start[HJ_MAX_DIM] = {first};
+    const hsize_t shape[HJ_MAX_DIM] = {count, p->shape[1], p->shape[2], p->shape[3]};
+    const hid_t memory = H5Screate_simple(p->axes, shape, NULL);
+    const hid_t file = H5Dget_space(dataset);
     const bool moved =
         H5Sselect_hyperslab(file, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
         (writing ? H5Dwrite(dataset, H5T_NATIVE_DOUBLE, memory, file, H5P_DEFAULT, values)
                  : H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, file, H5P_DEFAULT, values)) >= 0;
-    hjf_close(memory), hjf_close(file);
+    hjf_close(memory);
+    hjf_close(file);
     return moved;
 }
 
@@ -43,7 +47,8 @@ bool hjf_close(hid_t id)
     return id >= 0 && H5Idec_ref(id) >= 0;
 }
 
-static const hj_writer_ops ops = {sizeof ops, "hjf", hjf_write, hjf_read};
+static const hj_writer_ops ops = {
+    .size = sizeof ops, .extensions = "hjf", .write = hjf_write, .read = hjf_read};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("writer", "hjf"),

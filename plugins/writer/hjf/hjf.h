@@ -1,4 +1,4 @@
-/* Saved solutions: the parts of a field as datasets of an HDF5 file. docs/saving.md has the format.
+/* Saved solutions: the datasets of a field, in an HDF5 file. docs/saving.md has the format.
  *
  * HDF5 has checksums for its own structures from its format of 1.8 on. Its checksum for data passes
  * a block of zeros, so each dataset has a CRC-32 instead. */
@@ -15,14 +15,16 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checksums are of litt
 #define HJF_VERSION_NAME "hjf_version"
 enum { HJF_VERSION = 1 };
 
+/** The members of hj_writer_ops. */
 hj_status hjf_write(const void *config, const hj_subject *subject, const hj_target *target,
                     hj_error *err);
-hj_status hjf_read(const char *path, hj_field **out, hj_record *figures, hj_error *err);
+hj_status hjf_read(const char *path, hj_field **out, hj_record *statistics, hj_error *err);
 
-/** Quiet, without plugins of its own, and without locks, which network file systems may lack. */
+/** The properties to open a file with. HDF5 then prints nothing, loads no plugins of its own, and
+ *  takes no locks, which network file systems may lack. */
 hid_t hjf_access(void);
 
-/** Of numbers; a text has a type of its own length. */
+/** The type in which numbers are stored. A text has a type of its own length. */
 hid_t hjf_type(part_type type);
 
 /** Read or write some rows, along the first axis, of the coefficients. */

@@ -13,8 +13,8 @@ typedef struct {
     hj_status status;
     hj_error *err;
     /* Of the coefficients: */
-    hj_array *own_rows;
-    uint32_t own_sum, stored_sum;
+    hj_array *slab;
+    uint32_t slab_sum, stored_sum;
 } reader;
 
 #define damaged(err, ...) hj_fail(err, HJ_ERR_IO, "it is damaged: " __VA_ARGS__)
@@ -22,8 +22,8 @@ typedef struct {
 /* HDF5 trusts what it reads, so it gets only files whose structures have checksums. */
 static hj_status check_start(const char *path, double *bytes, hj_error *err)
 {
-    static const unsigned char signature[8] = "\211HDF\r\n\032\n";
-    enum { END_ADDRESS = 28 };
+    static const unsigned char magic[8] = "\211HDF\r\n\032\n";
+    enum { END_ADDRESS = 28 }; /* where the superblock gives the length of the file */
     struct stat about;
     if (stat(path, &about) == 0 && !S_ISREG(about.st_mode))
         return hj_fail(err, HJ_ERR_IO, "it is no regular file");
@@ -36,10 +36,10 @@ static hj_status check_start(const char *path, double *bytes, hj_error *err)
     memcpy(&end, start + END_ADDRESS, sizeof end);
     *bytes = (double)about.st_size;
     if (length == 0) return hj_fail(err, HJ_ERR_IO, "it is empty");
-    if (memcmp(start, signature, sizeof signature) != 0)
+    if (memcmp(start, magic, sizeof magic) != 0)
         return hj_fail(err, HJ_ERR_IO,
                        "it is no saved solution, or is damaged: it does not begin as an HDF5 file");
-    if (length == sizeof start && start[sizeof signature] < 2)
+    if (length == sizeof start && start[sizeof magic] < 2)
         return hj_fail(err, HJ_ERR_IO,
                        "it is an HDF5 file, but no saved solution: it has no checksums");
     if (length < sizeof start || (double)end > *bytes)
@@ -49,12 +49,15 @@ static hj_status check_start(const char *path, double *bytes, hj_error *err)
 
 static bool get_attribute(hid_t owner, const char *name, uint32_t *value)
 {
-    const hid_t attribute = H5Aopen(owner, name, H5P_DEFAULT), space = H5Aget_space(attribute),
-                type = H5Aget_type(attribute);
+    const hid_t attribute = H5Aopen(owner, name, H5P_DEFAULT);
+    const hid_t space = H5Aget_space(attribute);
+    const hid_t type = H5Aget_type(attribute);
     const bool read = H5Sget_simple_extent_npoints(space) == 1 &&
                       H5Tget_class(type) == H5T_INTEGER &&
                       H5Aread(attribute, H5T_NATIVE_UINT32, value) >= 0;
-    hjf_close(type), hjf_close(space), hjf_close(attribute);
+    hjf_close(type);
+    hjf_close(space);
+    hjf_close(attribute);
     return read;
 }
 
@@ -78,19 +81,22 @@ static bool describe(const reader *r, hid_t dataset, hid_t type, part *p)
     const bool has_values = H5Sget_simple_extent_type(space) != H5S_NULL;
     hjf_close(space);
     if (!has_values || p->axes < 0 || p->axes > HJ_MAX_DIM) return false;
-    for (p->type = 0; p->type < PART_TEXT && H5Tequal(type, hjf_type(p->type)) <= 0;) p->type++;
+    p->type = 0;
+    while (p->type < PART_TEXT && H5Tequal(type, hjf_type(p->type)) <= 0) p->type++;
     if (p->type == PART_TEXT) {
         if (p->axes > 0 || H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) != 0)
             return false;
         shape[p->axes++] = H5Tget_size(type);
     }
     double count = 1;
-    for (int k = 0; k < p->axes; k++)
-        p->shape[k] = shape[k], count *= shape[k] ? (double)shape[k] : 1;
+    for (int k = 0; k < p->axes; k++) {
+        p->shape[k] = shape[k];
+        count *= shape[k] ? (double)shape[k] : 1;
+    }
     return count <= r->file_bytes && (double)part_bytes(p) <= r->file_bytes;
 }
 
-static hj_status get_part(reader *r, hid_t dataset, hid_t type, const char *name, hj_error *err)
+static hj_status get_dataset(reader *r, hid_t dataset, hid_t type, const char *name, hj_error *err)
 {
     part p = {.name = name};
     uint32_t sum;
@@ -157,7 +163,7 @@ static hj_status get_object(hid_t object, const folder *parent, hj_error *path, 
     }
     if (H5Iget_type(object) != H5I_DATASET) return HJ_OK;
     const hid_t type = H5Dget_type(object);
-    const hj_status status = get_part(r, object, type, path->message, err);
+    const hj_status status = get_dataset(r, object, type, path->message, err);
     hjf_close(type);
     return status;
 }
@@ -187,31 +193,34 @@ static bool basis_splits(const parts *list)
            ((const hj_basis_ops *)plugin->ops)->splits;
 }
 
-static hj_status get_own_rows(reader *r, const part *p, hj_error *err)
+/* Each rank reads its own rows of the coefficients, or all of them if the basis is not split. */
+static hj_status get_slab(reader *r, const part *p, hj_error *err)
 {
     const bool split = basis_splits(&r->list);
-    const size_t rank = split ? (size_t)hj_team_rank() : 0,
-                 ranks = split ? (size_t)hj_team_ranks() : 1;
-    const size_t width = part_count(p) / p->shape[0], most = hjf_rows_at_once(p),
-                 begin = p->shape[0] * rank / ranks, end = p->shape[0] * (rank + 1) / ranks;
+    const size_t rank = split ? (size_t)hj_team_rank() : 0;
+    const size_t ranks = split ? (size_t)hj_team_ranks() : 1;
+    const size_t width = part_count(p) / p->shape[0];
+    const size_t most = hjf_rows_at_once(p);
+    const size_t begin = p->shape[0] * rank / ranks;
+    const size_t end = p->shape[0] * (rank + 1) / ranks;
     HJ_TRY(hj_memory_require(8.0 * (double)((end - begin) * width), "it", err));
-    HJ_TRY(hj_array_create(NULL, (end - begin) * width, &r->own_rows, err));
+    HJ_TRY(hj_array_create(NULL, (end - begin) * width, &r->slab, err));
     const hid_t dataset = H5Dopen2(r->file, p->name, H5P_DEFAULT);
     hj_status status = HJ_OK;
     for (size_t first = begin; first < end && status == HJ_OK; first += most) {
         const size_t count = end - first < most ? end - first : most;
-        double *values = hj_array_values(r->own_rows) + (first - begin) * width;
+        double *values = hj_array_values(r->slab) + (first - begin) * width;
         status = hjf_move_rows(dataset, p, first, count, values, false)
                      ? hj_poll(NULL, 0, err)
                      : damaged(err, "%s cannot be read", p->name);
-        r->own_sum =
-            (uint32_t)crc32_z(r->own_sum, (const Bytef *)values, count * width * sizeof *values);
+        r->slab_sum =
+            (uint32_t)crc32_z(r->slab_sum, (const Bytef *)values, count * width * sizeof *values);
     }
     hjf_close(dataset);
     return status;
 }
 
-static hj_status get_parts(reader *r, const char *path, hj_error *err)
+static hj_status get_datasets(reader *r, const char *path, hj_error *err)
 {
     HJ_TRY(check_start(path, &r->file_bytes, err));
     const hid_t access = hjf_access();
@@ -229,38 +238,41 @@ static hj_status get_parts(reader *r, const char *path, hj_error *err)
             version, hj_version(), HJF_VERSION);
     HJ_TRY(get_group(r->file, &(folder){.r = r, .path = ""}, err));
     const part *coefficients = parts_find(&r->list, COEFFICIENTS);
-    return coefficients ? get_own_rows(r, coefficients, err) : HJ_OK;
+    return coefficients ? get_slab(r, coefficients, err) : HJ_OK;
 }
 
 /* The checksum of the whole follows from that of each rank's rows. */
-static hj_status join_rows(reader *r, hj_error *err)
+static hj_status join_slabs(reader *r, hj_error *err)
 {
-    uLong sum = r->own_sum;
+    uLong sum = r->slab_sum;
     if (basis_splits(&r->list)) {
-        const size_t ranks = (size_t)hj_team_ranks(), rank = (size_t)hj_team_rank();
+        const size_t ranks = (size_t)hj_team_ranks();
+        const size_t rank = (size_t)hj_team_rank();
         double(*sums)[2] = hj_pool_take(&r->list.pool, ranks, sizeof *sums);
-        if (sums)
-            sums[rank][0] = r->own_sum, sums[rank][1] = 8.0 * (double)hj_array_count(r->own_rows);
+        if (sums) { /* the checksum of each slab, and its bytes */
+            sums[rank][0] = r->slab_sum;
+            sums[rank][1] = 8.0 * (double)hj_array_count(r->slab);
+        }
         HJ_TRY(hj_team_reduce(sums ? HJ_OK : hj_no_memory(err), HJ_REDUCE_SUM, (double *)sums,
                               2 * ranks, err));
         sum = 0;
         for (size_t k = 0; sums && k < ranks; k++)
             sum = crc32_combine(sum, (uLong)sums[k][0], (z_off_t)sums[k][1]);
-        HJ_TRY(hj_array_join(r->own_rows, &r->list.coefficients, err));
+        HJ_TRY(hj_array_join(r->slab, &r->list.coefficients, err));
     } else {
-        r->list.coefficients = hj_array_retain(r->own_rows);
+        r->list.coefficients = hj_array_retain(r->slab);
     }
     return sum == r->stored_sum ? HJ_OK : damaged(err, "the checksum of " COEFFICIENTS " is wrong");
 }
 
-hj_status hjf_read(const char *path, hj_field **out, hj_record *figures, hj_error *err)
+hj_status hjf_read(const char *path, hj_field **out, hj_record *statistics, hj_error *err)
 {
     reader r = {.file = -1, .err = err};
-    hj_status status = hj_team_agree(get_parts(&r, path, err), err);
+    hj_status status = hj_team_agree(get_datasets(&r, path, err), err);
     if (r.file >= 0) hjf_close(r.file);
-    if (status == HJ_OK && r.own_rows) status = join_rows(&r, err);
-    if (status == HJ_OK) status = parts_unpack(&r.list, out, figures, err);
-    hj_array_release(r.own_rows);
+    if (status == HJ_OK && r.slab) status = join_slabs(&r, err);
+    if (status == HJ_OK) status = parts_unpack(&r.list, out, statistics, err);
+    hj_array_release(r.slab);
     parts_release(&r.list);
     return status;
 }

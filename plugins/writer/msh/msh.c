@@ -12,6 +12,7 @@ typedef struct {
 
 static void put_element(element_writer *w, size_t group, const hj_id *corners, size_t size)
 {
+    /* Gmsh's numbers for a point, a segment, a triangle, a quadrilateral and a hexahedron. */
     static const int types[] = {[1] = 15, [2] = 1, [3] = 2, [4] = 3, [8] = 5};
     w->count++;
     if (!w->stream) return;
@@ -51,8 +52,10 @@ static void write_names(FILE *stream, const hj_group *groups, size_t count)
     fprintf(stream, "$PhysicalNames\n%zu\n", count);
     for (size_t g = 0; g < count; g++) {
         fprintf(stream, "%d %zu \"", groups[g].dim, g + 1);
-        for (const char *c = groups[g].name; *c; c++)
-            putc(*c == '"' ? '\'' : *c == '\n' || *c == '\r' ? ' ' : *c, stream);
+        for (const char *c = groups[g].name; *c; c++) {
+            if (*c == '"') putc('\'', stream);
+            else putc(*c == '\n' || *c == '\r' ? ' ' : *c, stream);
+        }
         fputs("\"\n", stream);
     }
     fputs("$EndPhysicalNames\n", stream);
@@ -77,7 +80,7 @@ static hj_status write_all(const hj_subject *subject, tessellation *t, FILE *str
         fprintf(stream, "%zu %.17g %.17g %.17g\n", i + 1, x[0], x[1], x[2]);
         HJ_TRY(hj_poll(NULL, 0, err));
     }
-    put_elements(&w, grouped);
+    put_elements(&w, grouped); /* without a stream, to count them */
     fprintf(stream, "$EndNodes\n$Elements\n%zu\n", w.count);
     w.stream = stream;
     put_elements(&w, grouped);
@@ -100,7 +103,7 @@ static hj_status write_msh(const void *config, const hj_subject *subject, const 
     return status;
 }
 
-static const hj_writer_ops ops = {sizeof ops, "msh", .write = write_msh};
+static const hj_writer_ops ops = {.size = sizeof ops, .extensions = "msh", .write = write_msh};
 
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("writer", "msh"),
                                    .doc = ".msh for Gmsh, with the groups and the view u",

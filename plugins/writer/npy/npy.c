@@ -1,5 +1,9 @@
-/* NumPy's format, version 1.0. */
+/* NumPy's format, version 1.0: a magic string, the version, the length of the header, the header
+ * as a dictionary in Python, and then the numbers. */
 #include <hjlab.h>
+
+/* The bytes before the dictionary, and the multiple of bytes at which the numbers begin. */
+enum { PREAMBLE = 10, ALIGNMENT = 64 };
 
 /* The nodes along each axis, if all nodes form a grid with the first axis fastest; else false. */
 static bool find_shape(const hj_field *u, int dim, size_t *sizes)
@@ -9,9 +13,11 @@ static bool find_shape(const hj_field *u, int dim, size_t *sizes)
     size_t strides[HJ_MAX_DIM + 1] = {1};
     for (int d = 0; d < dim; d++) {
         hj_field_node(u, 0, other);
-        for (sizes[d] = 1; sizes[d] * strides[d] < count; sizes[d]++, other[d] = x[d]) {
+        /* An axis goes on for as long as its coordinate rises. */
+        for (sizes[d] = 1; sizes[d] * strides[d] < count; sizes[d]++) {
             hj_field_node(u, sizes[d] * strides[d], x);
             if (!(x[d] > other[d])) break;
+            other[d] = x[d];
         }
         strides[d + 1] = strides[d] * sizes[d];
     }
@@ -32,10 +38,11 @@ static void write_header(FILE *stream, const size_t *shape, int rank)
                         __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<');
     for (int d = 0; d < rank; d++)
         used += snprintf(text + used, sizeof text - (size_t)used, "%zu, ", shape[d]);
-    const int length =
-        (10 + used + 3 + 63) / 64 * 64 - 10; /* the data begins at a multiple of 64 */
+    const int ending = sizeof ")}\n" - 1;
+    const int blocks = (PREAMBLE + used + ending + ALIGNMENT - 1) / ALIGNMENT;
+    const int length = blocks * ALIGNMENT - PREAMBLE;
     fprintf(stream, "\x93NUMPY%c%c%c%c%s)}%*s\n", 1, 0, length % 256, length / 256, text,
-            length - used - 3, "");
+            length - used - ending, "");
 }
 
 static hj_status write_npy(const void *config, const hj_subject *subject, const hj_target *target,
@@ -48,7 +55,8 @@ static hj_status write_npy(const void *config, const hj_subject *subject, const 
                        ".npy holds a solution; write a mesh as .csv, .msh or .vtu");
     const int dim = hj_mesh_describe(subject->mesh)->dim;
     const size_t count = hj_field_describe(u)->node_count;
-    size_t sizes[HJ_MAX_DIM], shape[HJ_MAX_DIM] = {count, (size_t)dim + 1};
+    size_t sizes[HJ_MAX_DIM];
+    size_t shape[HJ_MAX_DIM] = {count, (size_t)dim + 1};
     const bool on_grid = find_shape(u, dim, sizes);
     for (int d = 0; d < dim && on_grid; d++) shape[d] = sizes[dim - 1 - d];
     write_header(target->stream, shape, on_grid ? dim : 2);
@@ -62,7 +70,7 @@ static hj_status write_npy(const void *config, const hj_subject *subject, const 
     return HJ_OK;
 }
 
-static const hj_writer_ops ops = {sizeof ops, "npy", .write = write_npy};
+static const hj_writer_ops ops = {.size = sizeof ops, .extensions = "npy", .write = write_npy};
 
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("writer", "npy"),
                                    .doc = ".npy for NumPy: an array [z][y][x] if the nodes form a "

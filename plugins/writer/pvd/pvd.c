@@ -7,11 +7,17 @@ typedef struct {
     const hj_value *files, *times;
 } config;
 
-static const hj_option options[] = {
-    {"files", HJ_OPTION_STRING, offsetof(config, files), "their names, from the folder of the .pvd",
-     .depth = 1},
-    {"times", HJ_OPTION_REAL, offsetof(config, times), "one per file", .depth = 1},
-    {0}};
+static const hj_option options[] = {{.name = "files",
+                                     .type = HJ_OPTION_STRING,
+                                     .offset = offsetof(config, files),
+                                     .doc = "their names, from the folder of the .pvd",
+                                     .depth = 1},
+                                    {.name = "times",
+                                     .type = HJ_OPTION_REAL,
+                                     .offset = offsetof(config, times),
+                                     .doc = "one per file",
+                                     .depth = 1},
+                                    {0}};
 
 static hj_status write_pvd(const void *options_given, const hj_subject *subject,
                            const hj_target *target, hj_error *err)
@@ -34,7 +40,7 @@ static hj_status write_pvd(const void *options_given, const hj_subject *subject,
     return HJ_OK;
 }
 
-static const hj_writer_ops ops = {sizeof ops, "pvd", .write = write_pvd};
+static const hj_writer_ops ops = {.size = sizeof ops, .extensions = "pvd", .write = write_pvd};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("writer", "pvd"),

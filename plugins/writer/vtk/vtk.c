@@ -7,6 +7,7 @@ typedef struct {
     int pending; /* bytes in `bits` */
 } encoder;
 
+/* Three bytes become four digits of six bits each. Fewer bytes are padded with "=". */
 static void flush_group(encoder *e)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -46,6 +47,7 @@ static void write_array(encoder *e, const char *attributes, const void *data, si
 
 static void write_cells(encoder *e, const tessellation *t)
 {
+    /* VTK's numbers for a segment, a triangle, a quadrilateral and a hexahedron. */
     static const uint8_t types[] = {[2] = 3, [3] = 5, [4] = 9, [8] = 12};
     size_t total = 0;
     for (size_t cell = 0; cell < t->cell_count; cell++) total += tessellation_size(t, cell);
@@ -54,7 +56,8 @@ static void write_cells(encoder *e, const tessellation *t)
         if (t->corners[i] != HJ_NONE) encode(e, &(int64_t){t->corners[i]}, sizeof(int64_t));
     end_array(e);
     begin_array(e, "type=\"Int64\" Name=\"offsets\"", t->cell_count * sizeof(int64_t));
-    for (uint64_t cell = 0, end = 0; cell < t->cell_count; cell++) {
+    uint64_t end = 0;
+    for (size_t cell = 0; cell < t->cell_count; cell++) {
         end += tessellation_size(t, cell);
         encode(e, &end, sizeof end);
     }
@@ -100,7 +103,7 @@ static hj_status write_vtu(const void *config, const hj_subject *subject, const 
     return status;
 }
 
-static const hj_writer_ops ops = {sizeof ops, "vtu", .write = write_vtu};
+static const hj_writer_ops ops = {.size = sizeof ops, .extensions = "vtu", .write = write_vtu};
 
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("writer", "vtk"),
                                    .doc = ".vtu for ParaView, with the point data u", .ops = &ops};
