@@ -6,6 +6,8 @@
  * H is monotone, that is at the upwind end. The other axes are searched, one within the other. */
 #include "evolution/cloud.h"
 
+#include <string.h>
+
 /* Each round of a search takes this many slopes, and then zooms in by a factor of 8. */
 enum { SAMPLES = 17 };
 
@@ -79,15 +81,33 @@ static bool needs_search(const hj_flux_batch *b, int axis, size_t i)
     return b->low[axis][i] < 0 && b->high[axis][i] > 0 && !is_flat;
 }
 
+/* Take the upwind slope along an axis, and mark the points at which dH/dp may change its sign. */
+HJ_SIMD_CLONES static void go_upwind(const hj_flux_batch *b, int axis, double *upwind,
+                                     double *sonic)
+{
+    const double *minus = b->minus[axis];
+    const double *plus = b->plus[axis];
+    const double *low = b->low[axis];
+    const double *high = b->high[axis];
+    const size_t count = b->count;
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        const double from_below = minus[i];
+        const double from_above = plus[i];
+        upwind[i] = low[i] >= 0 ? from_below : from_above;
+        sonic[i] += (low[i] < 0) & (high[i] > 0) ? 1 : 0;
+    }
+}
+
 static hj_status eval(const void *state, const hj_flux_batch *b, hj_error *err)
 {
     (void)state;
     double *const *upwind = b->work;
-    for (int d = 0; d < b->dim; d++)
-        for (size_t i = 0; i < b->count; i++)
-            upwind[d][i] = b->low[d][i] >= 0 ? b->minus[d][i] : b->plus[d][i];
+    double *sonic = memset(b->work[b->dim], 0, b->count * sizeof *sonic);
+    for (int d = 0; d < b->dim; d++) go_upwind(b, d, upwind[d], sonic);
     HJ_TRY(hj_flux_hamiltonian(b, upwind, b->value, err));
     for (size_t i = 0; i < b->count; i++) {
+        if (sonic[i] == 0) continue;
         search s = {.batch = b, .point = i};
         for (int d = 0; d < b->dim; d++) {
             s.p[d] = upwind[d][i];
