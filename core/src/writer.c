@@ -76,21 +76,11 @@ static hj_status run_writer(const hj_writer_ops *ops, const hj_object *writer,
     return status == HJ_OK ? hj_poll(NULL, 0, err) : status;
 }
 
-/* A format that can be read back also stores the fields that a field was made from. */
-static hj_status check_words(const hj_plugin *writer, const hj_writer_ops *ops,
-                             const hj_subject *subject, hj_error *err)
-{
-    if (subject->mesh) HJ_TRY(hj_gate(writer, hj_mesh_describe(subject->mesh)->words, err));
-    for (const hj_field *u = subject->field; u && ops->read; u = hj_field_describe(u)->source)
-        HJ_TRY(hj_gate(writer, hj_mesh_describe(hj_field_describe(u)->mesh)->words, err));
-    return HJ_OK;
-}
-
 static hj_status write_and_deliver(const hj_object *writer, const hj_subject *subject,
                                    const char *path, hj_error *err)
 {
-    HJ_OPS(writer, writer, ops.write, err);
-    HJ_TRY(check_words(hj_object_plugin(writer), &ops, subject, err));
+    const char *words = subject->mesh ? hj_mesh_describe(subject->mesh)->words : NULL;
+    HJ_GATED_OPS(writer, writer, words, ops.write, err);
     if (ops.extensions && !subject->mesh && !(ops.read && subject->figures))
         return hj_fail(err, HJ_ERR_ARG, "there is nothing to write");
     const hj_label extension = extension_of(path);

@@ -116,7 +116,6 @@ int native_plan(lua_State *L)
     hj_plan plan = {.size = sizeof plan, .pool = pool_push(L)};
     ask(L, begins ? of_problem.begin : of_problem.next, problem, &level, &plan);
 
-    /* A default estimator of the method's own does not take the settings of the problem's. */
     const hj_plan general = plan;
     if (!begins) level.u = handle_check(L, SOLUTION, &field_type);
     ask(L, begins ? of_method.begin : of_method.next, method, &level, &plan);

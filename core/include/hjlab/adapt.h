@@ -25,7 +25,8 @@ typedef struct {
 typedef struct {
     size_t size;
     hj_pool *pool; /**< the loop looks at its `failed`, so the plugin need not */
-    /** From `begin`: the name of the estimator to use if the user gives none. */
+    /** From `begin`: the name of the estimator to use if the user gives none. If the method names
+     *  one, the settings that the problem gave for its own are dropped. */
     const char *estimator;
     /** From `begin`, the settings of that estimator. From `next`, changes to the one in use, which
      *  hold until there are others. */
