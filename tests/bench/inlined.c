@@ -1,20 +1,29 @@
-/* A Lua module: the kernel of ldg with H = (p + q + 1)^2 / 2 and its speeds written in by hand. */
-#include "dg/dg_box.h"
+/* A Lua module for benchmarks: the kernel of ldg with H = (p + q + 1)^2 / 2 and its speeds written
+ * in by hand. It shows what is lost by taking H from Lua. */
+#include "dg/tile.h"
 
 #include <lauxlib.h>
 #include <math.h>
 
+/* The flux of Lax and Friedrichs, H(mean slope) - alpha ((p+ - p-) + (q+ - q-)) / 2, where alpha is
+ * the greatest |p + q + 1| between the one-sided slopes. Returns the greatest alpha. */
 HJ_SIMD_CLONES static double burgers(const flux_batch *b)
 {
-    const double *pm = b->minus[0], *pp = b->plus[0], *qm = b->minus[1], *qp = b->plus[1];
-    double *value = b->value, fastest = 0;
+    const double *p_minus = b->minus[0];
+    const double *p_plus = b->plus[0];
+    const double *q_minus = b->minus[1];
+    const double *q_plus = b->plus[1];
+    double *value = b->value;
+    double fastest = 0;
     const size_t count = b->count;
 #pragma omp simd reduction(max : fastest)
     for (size_t i = 0; i < count; i++) {
-        const double mean = (pm[i] + pp[i] + qm[i] + qp[i]) / 2 + 1, dp = pp[i] - pm[i],
-                     dq = qp[i] - qm[i], alpha = fabs(mean) + (fabs(dp) + fabs(dq)) / 2;
+        const double mean = (p_minus[i] + p_plus[i] + q_minus[i] + q_plus[i]) / 2 + 1;
+        const double dp = p_plus[i] - p_minus[i];
+        const double dq = q_plus[i] - q_minus[i];
+        const double alpha = fabs(mean) + (fabs(dp) + fabs(dq)) / 2;
         value[i] = (mean * mean - alpha * (dp + dq)) / 2;
-        fastest = alpha > fastest ? alpha : fastest;
+        fastest = greater(alpha, fastest);
     }
     return fastest;
 }
@@ -23,7 +32,7 @@ static hj_status rule(const dg_box *box, tile *t, hj_error *err)
 {
     HJ_TRY(tile_slopes(box, t, err));
     tile_cure(box, t);
-    const double rate = t->rates[0][0][0] + t->rates[1][0][0];
+    const double rate = t->rates[0][0] + t->rates[1][0];
     t->seen->frequency = greater(t->seen->frequency, rate * burgers(&t->batch));
     return HJ_OK;
 }

@@ -1,5 +1,10 @@
-/* The local DG scheme of Yan and Osher, as Xiong, Shu and Zhang analyse it. */
-#include "dg/dg_box.h"
+/* The method ldg as a plugin: the local DG scheme of Yan and Osher, as Xiong, Shu and Zhang analyse
+ * it. It takes du/dt = -Proj flux(p-, p+), where p- and p+ are the slopes of u with the traces from
+ * below and from above at the faces of a cell.
+ *
+ * On a box it is the ldg_rule of dg/tile.h, which dg and central_dg share. The other files of this
+ * folder are the scheme on triangles; begin with triangles.h. */
+#include "dg/tile.h"
 #include "triangles.h"
 
 static const hj_option options[] = {DG_OPTIONS("[0, 7]"), {0}};
@@ -17,9 +22,9 @@ static hj_status accepts(const void *options_given, const hj_problem *problem, c
     if (config->degree > HIGHEST_ON_TRIANGLES)
         return hj_fail(err, HJ_ERR_UNSUPPORTED, "on triangles its degree is at most %d, not %d",
                        HIGHEST_ON_TRIANGLES, config->degree);
-    return config->initial == RADAU
-               ? hj_fail(err, HJ_ERR_UNSUPPORTED, "the Gauss-Radau projection needs a box")
-               : HJ_OK;
+    if (config->initial == RADAU)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED, "the Gauss-Radau projection needs a box");
+    return HJ_OK;
 }
 
 static hj_status solve(const void *options_given, const hj_problem *problem, hj_mesh *mesh,
@@ -31,6 +36,7 @@ static hj_status solve(const void *options_given, const hj_problem *problem, hj_
     return dg_box_solve(ldg_rule, NULL, config, problem, mesh, out, stats, err);
 }
 
+/* Ranks split only a box, across its last axis, and need one layer of cells each. */
 static bool splits(const void *config, const hj_mesh *mesh)
 {
     (void)config;
@@ -41,7 +47,7 @@ static bool splits(const void *config, const hj_mesh *mesh)
 static const hj_splitting_ops splitting = {splits};
 static const hj_extension extensions[] = {{HJ_SPLITTING, &splitting}, {0}};
 
-static const hj_method_ops ops = {sizeof ops, accepts, solve};
+static const hj_method_ops ops = {.size = sizeof ops, .accepts = accepts, .solve = solve};
 
 const hj_plugin hj_plugin_entry = {HJ_PLUGIN("method", "ldg"),
                                    .doc = "local discontinuous Galerkin for evolutions, on "

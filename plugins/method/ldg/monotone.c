@@ -9,23 +9,25 @@
  * velocities q = dH/dp. At a boundary without data a node is not surrounded; the same formula then
  * continues u linearly. Where that would pass a barrier, the node gets an image beyond the
  * boundary, which holds the barrier's value. */
+#include "monotone.h"
 #include "evolution/extrema.h"
-#include "triangles.h"
+#include "star.h"
 
 #include <math.h>
 
 /* A node, and the differences of u from it to its neighbours. */
 typedef struct {
     const star *around;
-    star room;
+    star storage; /* for a star that is not kept */
     double x[2], u;
-    double differences[MOST_LINKS], p[2];
-    interval spread; /* of the differences, and 0 */
-    double viscosity;
+    double differences[MOST_LINKS]; /* D_j */
+    double p[2];
+    interval spread;  /* of the differences, and 0 */
+    double viscosity; /* the sum of m_j (D_j - p . d_j) */
 } node_view;
 
-/* An image has the node's own value, if `continued` is NULL; else u goes on with that slope, up to
- * the barriers. */
+/* Find D_j and p. If `continued` is NULL, an image has the node's own value; else u goes on to it
+ * with that slope, up to the barriers. */
 static hj_status take_differences(const triangles *s, size_t cell, const stage *now,
                                   const double *continued, node_view *v, observations *seen,
                                   hj_error *err)
@@ -37,9 +39,9 @@ static hj_status take_differences(const triangles *s, size_t cell, const stage *
         double value;
         if (l->node == HJ_NONE) {
             const double there[2] = {v->x[0] + l->offset[0], v->x[1] + l->offset[1]};
-            HJ_TRY(hj_sampler_eval(s->edges[cell][l->edge].data,
-                                   &(hj_points){1, {there, there + 1}, now->t},
-                                   &(hj_jet){.value = &value}, err));
+            const hj_points at = {.count = 1, .x = {&there[0], &there[1]}, .t = now->t};
+            const hj_sampler *data = s->edges[cell][l->edge].data;
+            HJ_TRY(hj_sampler_eval(data, &at, &(hj_jet){.value = &value}, err));
             seen->data = interval_with(seen->data, value);
         } else if (l->edge == IMAGE && continued) {
             const double rise = continued[0] * l->offset[0] + continued[1] * l->offset[1];
@@ -60,9 +62,8 @@ static hj_status take_differences(const triangles *s, size_t cell, const stage *
 static bool meets_barrier(const triangles *s, size_t cell, size_t node, const node_view *v)
 {
     for (int e = 0; e < 3; e++) {
-        const beyond *edge = &s->edges[cell][e];
-        if (edge->cell != HJ_NONE || edge->data || s->reference.element.indices[node][e] > 0)
-            continue;
+        const cell_edge *edge = &s->edges[cell][e];
+        if (!is_open(edge) || s->reference.element.indices[node][e] > 0) continue;
         const double distance = distance_to_image(s, cell, node, e);
         const double continued =
             v->u + distance * (v->p[0] * edge->normal[0] + v->p[1] * edge->normal[1]);
@@ -71,11 +72,12 @@ static bool meets_barrier(const triangles *s, size_t cell, size_t node, const no
     return false;
 }
 
+/* At a wall, the star has its images from the start. Elsewhere it gets them only at a barrier. */
 static hj_status view_node(const triangles *s, size_t cell, size_t node, const stage *now,
                            node_view *v, observations *seen, hj_error *err)
 {
-    const size_t number = cell * s->reference.width + node;
-    star *around = s->stars ? &s->stars[number] : &v->room;
+    const size_t number = cell * s->reference.node_count + node;
+    star *around = s->stars ? &s->stars[number] : &v->storage;
     if (!s->stars || around->count == 0)
         star_make(s, cell, node, s->config->evolution.walls, around);
     v->around = around;
@@ -84,8 +86,8 @@ static hj_status view_node(const triangles *s, size_t cell, size_t node, const s
     HJ_TRY(take_differences(s, cell, now, NULL, v, seen, err));
     if (s->config->evolution.walls || !meets_barrier(s, cell, node, v)) return HJ_OK;
     const double slope[2] = {v->p[0], v->p[1]};
-    star_make(s, cell, node, true, &v->room);
-    v->around = &v->room;
+    star_make(s, cell, node, true, &v->storage);
+    v->around = &v->storage;
     return take_differences(s, cell, now, slope, v, seen, err);
 }
 
@@ -110,7 +112,8 @@ static void describe_node(const observations *seen, node_view *v, size_t i, flux
     }
 }
 
-/* The viscosity would wear down a node that is below or above all its neighbours. */
+/* The viscosity would wear down a node that is below or above all its neighbours. Such a node takes
+ * Godunov's flux, over a box of slopes that is widened to hold 0. */
 static hj_status keep_node_extremum(const flux *f, const node_view *v, size_t i,
                                     const flux_batch *b, hj_error *err)
 {
@@ -121,7 +124,8 @@ static hj_status keep_node_extremum(const flux *f, const node_view *v, size_t i,
     const double range = greater(slope_range(&f->seen, 0), slope_range(&f->seen, 1));
     const double share = extremum_share(gap, gap * contrary / steepest, range);
     if (share == 0) return HJ_OK;
-    double minus[2], plus[2], x[2] = {v->x[0], v->x[1]}, u = v->u;
+    double minus[2];
+    double plus[2];
     for (int d = 0; d < 2; d++) {
         minus[d] = lesser(b->minus[d][i], 0);
         plus[d] = greater(b->plus[d][i], 0);
@@ -129,19 +133,34 @@ static hj_status keep_node_extremum(const flux *f, const node_view *v, size_t i,
     const hj_flux_batch with_zero = {.dim = 2,
                                      .t = b->t,
                                      .h = f->h,
-                                     .x = (const double *[]){x, x + 1},
-                                     .u = &u,
+                                     .x = (const double *[]){&v->x[0], &v->x[1]},
+                                     .u = &v->u,
                                      .minus = (const double *[]){minus, minus + 1},
                                      .plus = (const double *[]){plus, plus + 1},
                                      .value = &b->value[i]};
     return keep_extremum(&with_zero, 0, share, err);
 }
 
+/* The least kappa for which the scheme is monotone at point i of the batch: the greatest
+ * q . M^-1 d_j, over the links and over the velocities q within the bounds of dH/dp. */
+static double least_kappa(const star *around, const flux_batch *b, size_t i)
+{
+    double kappa = 0;
+    for (size_t j = 0; j < around->count; j++) {
+        const link *l = &around->links[j];
+        double reach = 0;
+        for (int d = 0; d < 2; d++)
+            reach += l->slope[d] * (l->slope[d] > 0 ? b->high[d][i] : b->low[d][i]);
+        if (reach > kappa * l->weight) kappa = reach / l->weight;
+    }
+    return kappa;
+}
+
 hj_status monotone_rates(const triangles *s, size_t cell, const stage *now, flux_batch *b,
                          monotone_cell *out, observations *seen, hj_error *err)
 {
     node_view views[TRIANGLE_NODES];
-    b->count = s->reference.width;
+    b->count = s->reference.node_count;
     b->t = now->t;
     for (size_t i = 0; i < b->count; i++) {
         HJ_TRY(view_node(s, cell, i, now, &views[i], seen, err));
@@ -153,17 +172,10 @@ hj_status monotone_rates(const triangles *s, size_t cell, const stage *now, flux
     out->frequency = 0;
     for (size_t i = 0; i < b->count; i++) {
         const node_view *v = &views[i];
-        double kappa = 0, total = 0;
-        for (const link *l = v->around->links; l < v->around->links + v->around->count; l++) {
-            double reach = 0;
-            for (int d = 0; d < 2; d++)
-                reach += l->slope[d] * (l->slope[d] > 0 ? b->high[d][i] : b->low[d][i]);
-            if (reach > kappa * l->weight) kappa = reach / l->weight;
-            total += l->weight;
-        }
+        const double kappa = least_kappa(v->around, b, i);
         b->value[i] -= kappa * v->viscosity;
         HJ_TRY(keep_node_extremum(s->flux, v, i, b, err));
-        const double frequency = kappa * total;
+        const double frequency = kappa * v->around->total_weight;
         out->falls[i] = b->value[i];
         out->allowed[i] = (interval){b->value[i] - frequency * v->spread.greatest,
                                      b->value[i] - frequency * v->spread.least};

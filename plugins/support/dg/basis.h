@@ -1,43 +1,38 @@
-/* Polynomials on [0, 1], held by their values at the Gauss points. */
-#ifndef EVOLUTION_BASIS_H
-#define EVOLUTION_BASIS_H
+/* Polynomials of degree k on [0, 1], held by their values at the n = k + 1 Gauss points.
+ *
+ * With l_m the Lagrange polynomial of node s_m, and w_m its weight, the mass matrix is diagonal:
+ * the integral of l_i l_m is w_i if i = m, and else 0. */
+#ifndef DG_BASIS_H
+#define DG_BASIS_H
 
 #include "base/lagrange_line.h"
+#include "matrix.h"
 
-#include <hjlab.h>
+/** The nodes along an axis for degree 7, the highest. */
+enum { MOST_POINTS = 8 };
 
-enum { MOST_POINTS = 8, MOST_FINE = MOST_POINTS + 5, SIMD_LANES = 8 };
-
-typedef struct {
-    size_t rows, columns;
-    double at[2 * MOST_FINE][2 * MOST_FINE];
-} matrix;
-
+/** The first index of the last three members is the end of the interval, 0 or 1. */
 typedef struct {
     size_t n;
-    double nodes[MOST_POINTS], weights[MOST_POINTS];
-    double spread; /**< 1 / the distance from the first node to the last */
-    double slopes[MOST_POINTS][MOST_POINTS];                     /**< at node i, of polynomial m */
-    double traces[2][MOST_POINTS], trace_slopes[2][MOST_POINTS]; /**< at the two ends */
-    double lifts[2][MOST_POINTS];                                /**< traces over weights */
+    double nodes[MOST_POINTS];
+    double weights[MOST_POINTS];             /**< their sum is 1 */
+    double inverse_span;                     /**< 1 / (last node - first); 0 if there is only one */
+    double slopes[MOST_POINTS][MOST_POINTS]; /**< the matrix D of the derivative: l_m'(s_i) */
+    double traces[2][MOST_POINTS];           /**< l_m(end) */
+    double trace_slopes[2][MOST_POINTS];     /**< l_m'(end) */
+    double lifts[2][MOST_POINTS]; /**< l_m(end) / w_m: the projection of a Dirac mass at the end */
 } basis;
 
 basis basis_make(size_t n);
 
-/** From the nodes to some points: values, or with `order` 1, slopes. */
-matrix basis_sample(const basis *b, const double *points, size_t count, int order);
+/** The matrix from the values at the nodes to those at some points. */
+matrix basis_values(const basis *b, const double *points, size_t count);
 
-/** From values at the points of a quadrature rule to the nodes of their L2 projection. */
+/** The matrix from the values at the nodes to the slopes at some points. */
+matrix basis_slopes(const basis *b, const double *points, size_t count);
+
+/** The matrix from values at the points of a quadrature rule to those of their L2 projection at the
+ *  nodes. */
 matrix basis_project(const basis *b, const double *points, const double *weights, size_t count);
-
-/** Apply a matrix along the middle index of an array [outer][columns][inner]. */
-void matrix_apply(const matrix *m, size_t outer, size_t inner, const double *in, double *out);
-
-/** Apply one along each axis of [z][y][x][lanes]. `spare` and `out` hold the largest stage. */
-void tensor_apply(const matrix *const *along, int dim, size_t lanes, const double *in,
-                  double *spare, double *out);
-
-/** Replace b by the solution x of a x = b; a is overwritten. */
-void matrix_solve(matrix *a, matrix *b);
 
 #endif

@@ -1,8 +1,8 @@
-/* The order and the stable step of upwind DG. */
-#include "dg_options.h"
+/* The order and the stability limit of upwind DG. */
+#include "options.h"
 
-/* For ssprk3, by degree. They are from Fourier analysis, for any dissipation of at least |dH/dp|.
- */
+/* The longest stable step of ssprk3 times the frequency, by degree. The limits come from Fourier
+ * analysis, and hold for any dissipation of at least |dH/dp|. */
 static const struct {
     const char *name;
     double limit;

@@ -1,17 +1,19 @@
-/* The options that the DG methods share. */
+/* The options that the DG methods share, and what follows from them on any mesh. */
 #ifndef DG_OPTIONS_H
 #define DG_OPTIONS_H
 
 #include "evolution/scheme.h"
 
+/** The choices of `initial` and of `quadrature`, in the order of their words below. */
 enum { INTERPOLATION, PROJECTION, RADAU };
+enum { COLLOCATION, FINE_QUADRATURE };
 
 typedef struct {
     hj_evolution_config evolution;
     int degree;
     bool cure;
-    int initial;    /**< INTERPOLATION, PROJECTION or RADAU */
-    int quadrature; /**< 0 at the nodes, or 1 to integrate closely */
+    int initial;
+    int quadrature;
 } dg_config;
 
 #define DG_OPTION(member, its_type)                                                                \
@@ -33,8 +35,11 @@ typedef struct {
     HJ_EVOLUTION_OPTIONS
 /* clang-format on */
 
-/** The members of a scheme that follow from the options: the order, the degree and the stability.
- */
+/** The error in space is estimated as this share of the greatest jump of u between cells. */
+static const double ERROR_PER_JUMP = 0.25;
+
+/** A scheme with only those members that follow from the options: the order, the degree and the
+ *  stability limit. */
 scheme dg_scheme(const dg_config *config, const stepper *in_time);
 
 #endif
