@@ -14,7 +14,9 @@ local hj = {
   adapt = require "hjlab.adapt",
   study = require "hjlab.study",
   report = require "hjlab.report",
-  define = require "hjlab.define",
+  define = function(kind, body, options)
+    return require "hjlab.define"(kind, body, options) -- not before, since it loads the tracer
+  end,
   array = native.array,
   field = require "hjlab.field",
   grid = function(options)

@@ -1,5 +1,4 @@
 --- The options that objects were made with: to spell them out, or to make a variant with some replaced.
-local fingerprint = require "hjlab.define.fingerprint"
 local names = require "hjlab.names"
 local native = require "hjlab.native"
 
@@ -98,6 +97,13 @@ local function describe(value)
   return kind or "userdata"
 end
 
+--- The module is loaded only now, since it needs much of the tracer.
+---@param value any
+---@return string
+local function fingerprint_of(value)
+  return require "hjlab.define.fingerprint".of(value, describe)
+end
+
 ---@param object hjlab.Object
 ---@param piece hjlab.Piece
 ---@return string
@@ -107,7 +113,7 @@ local function piece_as_given(object, piece)
   end
   under_way[object] = true
   local _ <close> = setmetatable({}, { __close = function() under_way[object] = nil end })
-  return ("%s(%s)"):format(object, fingerprint.of({ piece.essence, piece.given or {} }, describe))
+  return ("%s(%s)"):format(object, fingerprint_of { piece.essence, piece.given or {} })
 end
 
 --- Only what was given, so that the text stays the same when a release adds an option.
@@ -121,7 +127,7 @@ function variant.as_given(value, tells_functions)
     local options = variant.as_given(options_of[value], tells_functions or LATER_KINDS[makers[value][1]])
     return table.concat(makers[value], ".") .. options
   elseif type(value) == "function" then
-    return tells_functions and ("function(%s)"):format(fingerprint.of(value, describe)) or "function"
+    return tells_functions and ("function(%s)"):format(fingerprint_of(value)) or "function"
   elseif type(value) ~= "table" then
     return math.type(value) and ("%a"):format(value):gsub(",", ".") or tostring(value)
   end

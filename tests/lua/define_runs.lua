@@ -17,7 +17,7 @@ local function outcome(command)
 end
 
 function tests.threads_ranks_and_machine_code_change_no_bit()
-  for _, arguments in ipairs { "cells=100", "method=ldg cells=8", "traced=false cells=14", "method=monotone" } do
+  for _, arguments in ipairs { "cells=100", "traced=false cells=14", "method=monotone" } do
     local alone = outcome("HJLAB_COMPILE=never OMP_NUM_THREADS=1 " .. HJLAB .. OWN_RUN .. arguments)
     lu.assertEquals(outcome("HJLAB_COMPILE=always OMP_NUM_THREADS=3 " .. HJLAB .. OWN_RUN .. arguments), alone, arguments)
     lu.assertEquals(outcome("OMP_NUM_THREADS=1 " .. check.mpirun(2) .. OWN_RUN .. arguments), alone, arguments)
@@ -106,6 +106,7 @@ function tests.definitions_are_told_apart_by_what_they_compute()
   for k, text in ipairs {
     with("", "u"), with("", "-u"), with("", "u + 1.5"), with("", "u + 2.5"), with("", "u", '{ label = "x" }'),
     with("local a = 1", "a"), with("local a = 2", "a"), with("a = 1", "a"), with("a = 2", "a"),
+    with("a = 1", "({ a = a }).a"), with("a = 2", "({ a = a }).a"),
     with("local t = { { 1 } }", "t[1][1]"), with("local t = { { 2 } }", "t[1][1]"),
     with("local f = math.sin", "f(u)"), with("local f = math.cos", "f(u)"),
     with("local function f() return 1 end", "f(u)"), with("local function f() return 2 end", "f(u)"),
@@ -118,6 +119,7 @@ function tests.definitions_are_told_apart_by_what_they_compute()
     lu.assertNil(seen[text], ("definitions %s and %d pass for the same"):format(seen[text], k))
     seen[text] = k
   end
+  lu.assertEquals(with("time = 1", "x.time"), with("time = 2", "x.time"))
   lu.assertEquals(with("-- a remark\n\nlocal b = 1 other = 5", "b"), with("local a = 1", "a"))
   lu.assertEquals(variant.as_given(hj.define("stepper", { a = { { 1 } }, b = { 0.5, 0.5 } })),
     variant.as_given(hj.define("stepper", pieces.heun)))

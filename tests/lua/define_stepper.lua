@@ -47,6 +47,15 @@ function tests.restatements_give_the_bits_of_the_shipped_steppers()
   end
 end
 
+function tests.ssprk3_gets_the_steps_of_the_shipped_one()
+  for _, name in ipairs { "weno", "ldg" } do
+    local function steps(stepper)
+      return hj.solve(burgers, ring, hj.method[name] { stepper = stepper }).stats.steps
+    end
+    lu.assertEquals(steps(hj.define("stepper", pieces.ssprk3)), steps "ssprk3")
+  end
+end
+
 function tests.arrays_are_reused()
   for body, most in pairs { [pieces.heun] = 2, [pieces.ssprk3] = 2, [RK4] = 3, [ssprk104] = 3 } do
     local definition, highest = { body = body }, 0

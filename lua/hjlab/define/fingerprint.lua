@@ -19,6 +19,7 @@ local own_folder = debug.getinfo(1, "S").source:match "^(.*/)define/"
 ---@class hjlab.FingerprintWalk
 ---@field describe fun(value: userdata): string
 ---@field assigned table<any, boolean> names of fields, and identities of variables
+---@field assigned_outside table<string, boolean> those of the names that are fields of upvalues, as globals are
 ---@field numbers table<any, integer> of the tables and functions so far, to end cycles
 ---@field count integer
 ---@field hash integer
@@ -40,21 +41,24 @@ end
 --- Take in the code of a function and of those within it, and note what it assigns.
 ---@param proto hjlab.Prototype
 ---@param variables table<integer, any> the identities of its upvalues that are outside, from 0
----@param words string[] receives its string constants, among which are the globals that it names
-function Walk:code(proto, variables, words)
+---@param reads { variable: any, name: string }[] receives the fields of upvalues that it reads, globals too
+function Walk:code(proto, variables, reads)
   self:value(proto.parameters)
   for _, instruction in ipairs(proto.code) do
     self:text(string.pack("zI4", instruction.name, instruction.ax))
     if instruction.name == "SETUPVAL" then
       self.assigned[variables[instruction.b] or false] = true
-    elseif instruction.name == "SETFIELD" or instruction.name == "SETTABUP" then
+    elseif instruction.name == "SETFIELD" then
       self.assigned[proto.constants[instruction.b]] = true
+    elseif instruction.name == "SETTABUP" then
+      local name = proto.constants[instruction.b]
+      self.assigned[name], self.assigned_outside[name] = true, true
+    elseif instruction.name == "GETTABUP" then
+      reads[#reads + 1] = { variable = variables[instruction.b], name = proto.constants[instruction.c] }
     end
   end
   for k = 0, proto.constant_count - 1 do
-    local constant = proto.constants[k]
-    self:value(constant)
-    words[#words + 1] = type(constant) == "string" and constant or nil
+    self:value(proto.constants[k])
   end
   for _, child in ipairs(proto.children) do
     local inherited = {}
@@ -62,23 +66,24 @@ function Walk:code(proto, variables, words)
       self:value(capture.in_register and -1 - capture.index or capture.index)
       inherited[k - 1] = not capture.in_register and variables[capture.index] or nil
     end
-    self:code(child, inherited, words)
+    self:code(child, inherited, reads)
   end
 end
 
 --- Of the globals, only those that the function names.
 ---@param f function
 function Walk:lua_function(f)
-  local proto, variables, words = bytecode.read(f), {}, {}
+  local proto, variables, reads = bytecode.read(f), {}, {}
   for k = 1, #proto.captures do
     variables[k - 1] = debug.upvalueid(f, k)
   end
-  self:code(proto, variables, words)
+  self:code(proto, variables, reads)
   for k = 1, #proto.captures do
     local name, value = debug.getupvalue(f, k)
     if name == "_ENV" and type(value) == "table" then
-      for _, word in ipairs(words) do
-        self:value(not self.assigned[word] and rawget(value, word))
+      for _, read in ipairs(reads) do
+        local counts = read.variable == variables[k - 1] and not self.assigned_outside[read.name]
+        self:value(counts and rawget(value, read.name))
       end
     elseif not self.assigned[variables[k - 1]] then
       self:value(value)
@@ -121,7 +126,7 @@ local LIBRARIES = { "_G", "coroutine", "debug", "hjlab.api", "io", "math", "os",
 local function library_name(value)
   if type(value) == "function" then
     local info = debug.getinfo(value, "S")
-    return info.what == "C" and library.name(value) or info.source:sub(1, #own_folder) == own_folder and "hjlab" or nil
+    return (info.what == "C" or info.source:sub(1, #own_folder) == own_folder) and library.name(value) or nil
   end
   for _, name in ipairs(LIBRARIES) do
     if rawequal(package.loaded[name], value) then
@@ -162,7 +167,7 @@ end
 ---@param describe fun(value: userdata): string what stands for a userdata
 ---@return string # 16 hexadecimal digits
 function fingerprint.of(value, describe)
-  local walk = setmetatable({ describe = describe, assigned = {} }, Walk)
+  local walk = setmetatable({ describe = describe, assigned = {}, assigned_outside = {} }, Walk)
   for _ = 1, 2 do -- the first pass finds out what is assigned
     walk.numbers, walk.count, walk.hash = {}, 0, FNV_OFFSET
     walk:value(value)

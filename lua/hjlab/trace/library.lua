@@ -2,6 +2,7 @@
 --- what name, or how early, the user's code took hold of them. Any other ends the trace.
 local choices = require "hjlab.trace.choices"
 local integers = require "hjlab.trace.integers"
+local names = require "hjlab.names"
 local native = require "hjlab.native"
 local ordered = require "hjlab.ordered"
 local values = require "hjlab.trace.values"
@@ -161,13 +162,14 @@ STAND_INS[setmetatable] = function(machine, target, metatable)
   return setmetatable(target, metatable)
 end
 
---- The usual name of a C function.
+--- The usual name of a C function. Of several, as atan and atan2, it is the first in the alphabet.
 ---@param f function
 ---@return string
 function library.name(f)
   for _, module in ipairs { "math", "string", "table", "os", "io", "coroutine", "_G" } do
-    for name, value in next, package.loaded[module] or {} do
-      if value == f then
+    local members = package.loaded[module] or {}
+    for _, name in ipairs(names.sorted_keys(members)) do
+      if rawget(members, name) == f then
         return module == "_G" and name or module .. "." .. name
       end
     end
