@@ -1,4 +1,4 @@
-/* Arrays, whole or split. */
+/* Arrays of doubles. A whole one holds its values, and a split one holds the team's handle. */
 #include "internal.h"
 
 #include <stdatomic.h>
@@ -12,31 +12,38 @@ struct hj_array {
     void *shared; /* the team's handle, if the array is split */
 };
 
-static hj_array *allocate(size_t count, size_t held)
+/* NULL if memory runs out. */
+static hj_array *allocate(size_t count)
 {
     hj_pool pool = {0};
     hj_array *array = hj_pool_take(&pool, 1, sizeof *array);
-    double *values = hj_pool_take(&pool, held, sizeof *values);
-    if (array && values) *array = (hj_array){1, pool, count, .values = values};
-    else hj_pool_release(&pool);
-    return values ? array : NULL;
+    double *values = hj_pool_take(&pool, count, sizeof *values);
+    if (!array || !values) {
+        hj_pool_release(&pool);
+        return NULL;
+    }
+    *array = (hj_array){.references = 1, .pool = pool, .count = count, .values = values};
+    return array;
 }
 
 hj_status hj_array_create(const double *values, size_t count, hj_array **out, hj_error *err)
 {
-    *out = allocate(count, count);
+    *out = allocate(count);
     if (!*out) return hj_no_memory(err);
     if (values) memcpy((*out)->values, values, count * sizeof *values);
     return HJ_OK;
 }
 
-hj_status hj_array_join(hj_array *part, hj_array **out, hj_error *err)
+hj_status hj_array_join(hj_array *slab, hj_array **out, hj_error *err)
 {
-    *out = hj_team_ranks() == 1 ? hj_array_retain(part) : allocate(0, 0);
-    if (hj_team_ranks() == 1) return HJ_OK;
+    if (hj_team_ranks() == 1) {
+        *out = hj_array_retain(slab);
+        return HJ_OK;
+    }
+    *out = allocate(0);
     hj_status status = hj_team_agree(*out ? HJ_OK : hj_no_memory(err), err);
     if (status == HJ_OK && *out)
-        status = hj_team()->share(part, &(*out)->count, &(*out)->shared, err);
+        status = hj_team()->share(slab, &(*out)->count, &(*out)->shared, err);
     if (status == HJ_OK) return HJ_OK;
     hj_array_release(*out);
     *out = NULL;

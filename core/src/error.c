@@ -5,7 +5,9 @@
 #include <string.h>
 #include <threads.h>
 
-enum { LONGEST_WORD = 63, MOST_LISTED = 24 };
+enum { LONGEST_WORD = 63 };    /* letters beyond these are not compared */
+enum { MOST_LISTED = 24 };     /* names in one message */
+enum { LETTERS_PER_TYPO = 3 }; /* a word is near a name with one edit, and one more per so many */
 
 static locale_t c_locale;
 
@@ -96,21 +98,23 @@ void hj_error_suggest(hj_error *err, const char *word, const char *const *names,
     if (count == 0) return;
     size_t edits;
     const size_t nearest = hj_nearest(word, names, count, &edits);
-    if (edits < strlen(word) && edits <= 1 + strlen(word) / 3)
+    if (edits < strlen(word) && edits <= 1 + strlen(word) / LETTERS_PER_TYPO)
         hj_error_append(err, "; did you mean '%s'?", names[nearest]);
     for (size_t i = 0; i < least(count, MOST_LISTED); i++)
         hj_error_append(err, "%s%s", i ? ", " : " (known: ", names[i]);
     hj_error_append(err, "%s)", count > MOST_LISTED ? ", ..." : "");
 }
 
+/* The label has room for HJ_MAX_DIM coordinates with all the digits, or for six with fewer. */
 hj_label hj_point_label(int dim, const double *x)
 {
-    hj_label label = {"("};
-    size_t used = 1;
-    locale_t previous = hj_c_locale();
-    for (int d = 0; d < dim && d < HJ_MAX_DIM; d++)
-        used += (size_t)snprintf(label.text + used, sizeof label.text - used, "%.9g%s", x[d] + 0.0,
-                                 d + 1 < dim ? ", " : ")");
-    uselocale(previous);
+    enum { ALL_DIGITS = 9, FEWER_DIGITS = 5, MOST_SHOWN = 6 };
+    const int digits = dim <= HJ_MAX_DIM ? ALL_DIGITS : FEWER_DIGITS;
+    hj_error text = {"("};
+    for (int d = 0; d < dim && d < MOST_SHOWN; d++) /* adding 0 turns -0 into 0 */
+        hj_error_append(&text, "%s%.*g", d > 0 ? ", " : "", digits, x[d] + 0.0);
+    hj_error_append(&text, "%s)", dim > MOST_SHOWN ? ", ..." : "");
+    hj_label label = {""};
+    memcpy(label.text, text.message, sizeof label.text - 1);
     return label;
 }

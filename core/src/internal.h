@@ -10,6 +10,7 @@
 /** Switch this thread to the "C" locale; pass the result to uselocale to switch back. */
 locale_t hj_c_locale(void);
 
+/** vsnprintf in that locale. */
 void hj_format(char *buffer, size_t size, const char *format, va_list arguments) HJ_PRINTF(3, 0);
 
 /** The index of the name with the fewest edits from `word`; `count` is not 0. */
@@ -48,6 +49,8 @@ hj_status hj_gate(const hj_plugin *plugin, const char *words, hj_error *err);
 /** hj_object_ops, for a plugin of which no object is made. */
 hj_status hj_plugin_ops(const hj_plugin *plugin, const char *kind, const char *words, void *ops,
                         size_t size, hj_error *err);
+
+/** Fail, because a required member of the plugin's ops is NULL. */
 hj_status hj_plugin_lacks(const hj_plugin *plugin, hj_error *err);
 
 /** Declare `ops`, the hj_KIND_ops of an object. Return unless it understands the words, and
@@ -76,7 +79,11 @@ const hj_value *hj_value_named(const hj_value *values, size_t count, const char 
  *  `out` must be passed to hj_value_release afterwards, on failure too. */
 hj_status hj_option_read(const hj_option *option, const hj_value *given, hj_pool *pool,
                          hj_value *out, hj_error *err);
+
+/** Put such a value into the option's member of a configuration. */
 void hj_option_store(const hj_option *option, const hj_value *value, void *config);
+
+/** Release the objects in it. */
 void hj_value_release(const hj_value *value);
 
 /** All members are NULL without a team. */

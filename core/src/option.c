@@ -6,7 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEEPEST_TABLE = 8, MOST_WORDS = 32 };
+enum { DEEPEST_TABLE = 8 }; /* for HJ_OPTION_ANY; it bounds the recursion */
+enum { MOST_WORDS = 32 };   /* in `allows`, or in the preset of a list */
 
 int hj_word_position(const char *words, const char *word)
 {
@@ -32,6 +33,7 @@ const hj_value *hj_value_named(const hj_value *values, size_t count, const char 
     return NULL;
 }
 
+/* The words of a text, from `pool`; none if memory runs out. */
 static size_t split(const char *text, hj_pool *pool, const char *words[MOST_WORDS])
 {
     size_t count = 0;
@@ -69,8 +71,11 @@ static hj_status check_number(const hj_option *option, const hj_value *value, hj
         return mismatch(whole ? "a whole number" : "a finite number", value, err);
     const char *range = option->allows;
     if (range && strchr(range, ',')) {
-        const double low = parse_number(range + 1), high = parse_number(strchr(range, ',') + 1);
-        if (!(range[0] == '(' ? x > low : x >= low) || !(strchr(range, ')') ? x < high : x <= high))
+        const double low = parse_number(range + 1);
+        const double high = parse_number(strchr(range, ',') + 1);
+        const bool above_low = range[0] == '(' ? x > low : x >= low;
+        const bool below_high = strchr(range, ')') ? x < high : x <= high;
+        if (!above_low || !below_high)
             return hj_fail(err, HJ_ERR_ARG, " must lie in %s, got %.15g", range, x);
     }
     return whole && fabs(x) > INT_MAX ? mismatch("less than 2^31", value, err) : HJ_OK;
@@ -147,11 +152,13 @@ static hj_status read_leaf(const hj_option *option, const hj_value *value, hj_po
     return pool->failed ? hj_no_memory(err) : HJ_OK;
 }
 
-/* Messages are built from the inside out: " must be ...", "[2] must be ...", "from[2] must be". */
+/* `depth` counts down the levels of lists that are still wanted; for HJ_OPTION_ANY it counts up.
+ * Messages are built from the inside out: " must be ...", "[2] must be ...", "from[2] must be". */
 static hj_status read_value(const hj_option *option, int depth, const hj_value *value,
                             hj_pool *pool, hj_value *out, hj_error *err)
 {
-    const bool table = value->type == HJ_VALUE_TABLE, any = option->type == HJ_OPTION_ANY;
+    const bool table = value->type == HJ_VALUE_TABLE;
+    const bool any = option->type == HJ_OPTION_ANY;
     if (any ? !table : depth == 0) return read_leaf(option, value, pool, out, err);
     if (any && depth == DEEPEST_TABLE) return hj_fail(err, HJ_ERR_ARG, " is nested too deeply");
     if (!table && option->depth > 1) return mismatch("a list in braces", value, err);
@@ -192,7 +199,8 @@ static hj_value parse_preset(hj_option_type type, const char *text)
 hj_status hj_option_read(const hj_option *option, const hj_value *given, hj_pool *pool,
                          hj_value *out, hj_error *err)
 {
-    hj_value preset, items[MOST_WORDS];
+    hj_value preset;
+    hj_value items[MOST_WORDS];
     if (!given && option->depth == 1) {
         const char *words[MOST_WORDS];
         const size_t count = split(option->preset, pool, words);

@@ -11,7 +11,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_FOLDERS = 64, MOST_NAMES = 1024 };
+enum { MOST_FOLDERS = 64 };
+enum { MOST_NAMES = 1024 }; /* of one kind, in a listing */
 
 typedef struct loaded {
     hj_plugin plugin;
@@ -79,9 +80,10 @@ static bool is_identifier(const char *text)
 }
 
 /* Cut "KIND.NAME.so" in place, and return its name if it is of that kind, or its kind. */
-static const char *listed_part(char *file, const char *kind)
+static const char *name_to_list(char *file, const char *kind)
 {
-    const char *its_kind = strsep(&file, "."), *name = strsep(&file, ".");
+    const char *its_kind = strsep(&file, ".");
+    const char *name = strsep(&file, ".");
     if (!file || strcmp(file, "so") != 0 || !is_identifier(its_kind) || !is_identifier(name))
         return NULL;
     if (!kind) return its_kind;
@@ -93,8 +95,9 @@ static void insert_sorted(const char **names, size_t *count, const char *name)
     size_t place = 0;
     while (place < *count && strcmp(names[place], name) < 0) place++;
     if (*count == MOST_NAMES || (place < *count && strcmp(names[place], name) == 0)) return;
-    memmove(names + place + 1, names + place, ((*count)++ - place) * sizeof *names);
+    memmove(names + place + 1, names + place, (*count - place) * sizeof *names);
     names[place] = name;
+    ++*count;
 }
 
 hj_status hj_plugin_list(const char *kind, hj_pool *pool, const char ***names, size_t *count,
@@ -108,8 +111,8 @@ hj_status hj_plugin_list(const char *kind, hj_pool *pool, const char ***names, s
         if (!listing) continue;
         for (const struct dirent *entry; (entry = readdir(listing));) {
             char *file = hj_pool_string(pool, entry->d_name);
-            const char *part = file ? listed_part(file, kind) : NULL;
-            if (part) insert_sorted(*names, count, part);
+            const char *name = file ? name_to_list(file, kind) : NULL;
+            if (name) insert_sorted(*names, count, name);
         }
         closedir(listing);
     }
@@ -167,9 +170,11 @@ bool hj_plugin_is_installed(const hj_plugin *plugin)
     return node && node->is_installed;
 }
 
+/* Warn of other files of the name that `taken` has, in the folders from `first` on. */
 static void refuse_duplicates(const folders *path, size_t first, const char *taken)
 {
-    struct stat its, other;
+    struct stat its;
+    struct stat other;
     for (size_t i = first; i < path->count && stat(taken, &its) == 0; i++) {
         char file[PATH_MAX];
         if (snprintf(file, sizeof file, "%s%s", path->paths[i], strrchr(taken, '/')) < PATH_MAX &&

@@ -1,11 +1,11 @@
-/* Pools. */
+/* Pools: each allocation is a block that points at the one before, so all can be freed at once. */
 #include "internal.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
-enum { HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20 }; /* in bytes, as on x86-64 */
 
 typedef union block {
     union block *older;

@@ -258,6 +258,21 @@ static bool may_be_consumed(const hj_plugin *plugin, const hj_value *value, bool
     return plugin->prepare && (data_changed || may_choose);
 }
 
+/* The offset 0 is that of `equation`, which only a choice or a whole number can fill. */
+static hj_status check_undeclared(const ancestor *a, hj_error *err)
+{
+    for (size_t i = 0; i < a->row_count; i++) {
+        const hj_option *option = &a->plugin->options[i];
+        const bool is_int = option->type == HJ_OPTION_CHOICE || option->type == HJ_OPTION_INT;
+        if (option->offset == 0 && !is_int)
+            return hj_fail(err, HJ_ERR_PLUGIN,
+                           "for '%s' to be an extra field, its hj_problem_ops must set `extends` "
+                           "or `equation`",
+                           option->name);
+    }
+    return HJ_OK;
+}
+
 static hj_status configure_undeclared(hj_lineage *lineage, const hj_value *values,
                                       const hj_value *settings, hj_problem *problem, hj_pool *pool,
                                       hj_error *err)
@@ -294,15 +309,7 @@ hj_status hj_problem_configure(const hj_plugin *plugin, const hj_value *values,
                                   .fields = hj_pool_take(pool, lineage->row_count, sizeof *values)};
     if (!lineage->extras.fields) return hj_no_memory(err);
     if (lineage->equation) return configure_declared(lineage, values, problem, pool, err);
-
-    const hj_option *options = plugin->options;
-    for (size_t i = 0; i < lineage->row_count; i++)
-        if (options[i].offset == 0 && options[i].type != HJ_OPTION_CHOICE &&
-            options[i].type != HJ_OPTION_INT)
-            return hj_fail(err, HJ_ERR_PLUGIN,
-                           "for '%s' to be an extra field, its hj_problem_ops must set `extends` "
-                           "or `equation`",
-                           options[i].name);
+    HJ_TRY(check_undeclared(lineage->members, err));
     return configure_undeclared(lineage, values, settings, problem, pool, err);
 }
 

@@ -1,10 +1,12 @@
-/* Records of named figures. */
+/* Records: named numbers and series, kept in the order of their making and in a tree by name. */
 #include "internal.h"
 
 #include <math.h>
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const double BEYOND_INT64 = 0x1p63;
 
 typedef struct {
     hj_entry entry; /* first, so that an item is compared as its entry */
@@ -15,7 +17,8 @@ typedef struct {
 struct hj_record {
     hj_pool pool;
     item **items; /* in the order of their making */
-    size_t count, capacity;
+    size_t count;
+    size_t capacity;
     void *by_name; /* a tree of tsearch */
 };
 
@@ -87,10 +90,10 @@ void hj_record_put(hj_record *record, const char *name, hj_entry_type type, doub
         it->values = values;
         it->capacity = 2 * kept + 1;
     }
-    if (type == HJ_ENTRY_COUNT && !(fabs(value) < 0x1p63))
-        type = HJ_ENTRY_REAL; /* no integer holds it */
+    if (type == HJ_ENTRY_COUNT && !(fabs(value) < BEYOND_INT64)) type = HJ_ENTRY_REAL;
     it->values[kept] = value;
-    it->entry = (hj_entry){it->entry.name, type, kept + 1, it->values};
+    it->entry =
+        (hj_entry){.name = it->entry.name, .type = type, .count = kept + 1, .values = it->values};
 }
 
 const hj_entry *hj_record_find(const hj_record *record, const char *name)

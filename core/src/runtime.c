@@ -6,11 +6,12 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { MOST_THREADS = 1024 };
+enum { MOST_THREADS = 1024 }; /* more is a slip of the finger, and would exhaust the stacks */
 
 static void print_event(void *user, hj_event event, const char *text, double fraction)
 {
-    (void)user, (void)fraction;
+    (void)user;
+    (void)fraction;
     if (event != HJ_EVENT_PROGRESS)
         fprintf(stderr, "%s: %s\n", event == HJ_EVENT_NOTE ? "note" : "warning", text);
 }

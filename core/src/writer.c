@@ -23,7 +23,8 @@ static hj_status find_among(const char **names, size_t count, const char *path,
     size_t edits;
     /* Begin with the likeliest name, so that one format does not load another's libraries. */
     const size_t first = count ? hj_nearest(extension.text, names, count, &edits) : 0;
-    hj_error known = {""}, broken = {""};
+    hj_error known = {""};
+    hj_error broken = {""};
     for (size_t i = 0; i < count; i++) {
         hj_writer_ops ops;
         const hj_status found = hj_plugin_find("writer", names[(first + i) % count], out, &broken);
@@ -67,8 +68,10 @@ static hj_status run_writer(const hj_writer_ops *ops, const hj_object *writer,
                             const hj_subject *subject, const hj_target *target, hj_error *err)
 {
     const bool covered = atomic_compare_exchange_strong(&unfinished_state, &(int){VACANT}, CLAIMED);
-    if (covered)
-        memcpy(unfinished, target->path, strlen(target->path) + 1), unfinished_state = WRITING;
+    if (covered) {
+        memcpy(unfinished, target->path, strlen(target->path) + 1);
+        unfinished_state = WRITING;
+    }
     locale_t previous = hj_c_locale();
     const hj_status status = ops->write(hj_object_config(writer), subject, target, err);
     uselocale(previous);
@@ -106,7 +109,8 @@ hj_status hj_write(const hj_object *writer, const hj_subject *subject, const cha
     hj_sized_copy(&whole, sizeof whole, subject);
     if (whole.field) whole.mesh = hj_field_describe(whole.field)->mesh;
     HJ_TRY(hj_team_agree(HJ_OK, err)); /* another rank may still be reading the earlier file */
-    const bool writes = hj_team_rank() == 0, was_alone = hj_team_alone(true);
+    const bool writes = hj_team_rank() == 0;
+    const bool was_alone = hj_team_alone(true);
     const hj_status status = writes ? write_and_deliver(writer, &whole, path, err) : HJ_OK;
     if (status != HJ_OK) hj_error_prepend(err, "cannot write '%s': ", path);
     hj_team_alone(was_alone);

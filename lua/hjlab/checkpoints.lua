@@ -14,7 +14,9 @@ local checkpoints = {
   resuming = false,
 }
 
-local remove, rename = os.remove, os.rename -- each rank's own
+-- These act on the calling rank. In a team, those in `os` are replaced by ones that all ranks call together.
+local remove = os.remove
+local rename = os.rename
 
 --- Under `hjlab run`, every evolution is signed whether or not it is kept. Signing calls its functions, and
 --- one that remembers its calls would otherwise give other values with --checkpoint never.
@@ -36,6 +38,7 @@ local function remove_files(path, pattern)
   remove(path) -- if that left it empty
 end
 
+--- The drafts that a killed process has left behind.
 local UNFINISHED = "^%.hjlab%-.*%.tmp$"
 
 ---@param path string
@@ -128,20 +131,31 @@ end
 
 --- Load the checkpoint into the plan, with a function that gives the scenario its earlier snapshots again.
 ---@param plan table
----@param path string
+---@param stem string
 ---@param problem hjlab.Object
 ---@param snapshot function?
-local function resume(plan, path, problem, snapshot)
+local function resume(plan, stem, problem, snapshot)
+  local path = stem .. ".hjf"
   local u, state = native.load(path, problem)
   signatures.check(path, plan.signature.signature, u and state.signature)
-  plan.resume, plan.state, plan.snapshots = u, state, math.tointeger(state.snapshots)
+  plan.resume = u
+  plan.state = state
+  plan.snapshots = math.tointeger(state.snapshots)
   native.note(("resuming at t = %g, from %s"):format(u.time, path))
   state.announce = true
   function plan.replay()
     for k = 1, snapshot and plan.snapshots or 0 do
-      checkpoints.within(nil, snapshot, (native.load(("%s-snapshot-%d.hjf"):format(path:sub(1, -5), k), problem)))
+      local earlier = native.load(("%s-snapshot-%d.hjf"):format(stem, k), problem)
+      checkpoints.within(nil, snapshot, earlier)
     end
   end
+end
+
+--- All ranks call this together, and get the same answer.
+---@param path string
+---@return boolean
+local function exists_for_rank_0(path)
+  return native.gather { native.exists(path) and 1 or 0 }[1] == 1
 end
 
 --- What hj.solve is to keep of an evolution, and to go on from; nil for nothing.
@@ -152,7 +166,8 @@ end
 ---@param snapshot function?
 ---@return table?
 function checkpoints.plan(problem, mesh, method, times, snapshot)
-  local stem, in_team = checkpoints.next_stem "evolution", select(2, native.rank()) > 1
+  local stem = checkpoints.next_stem "evolution"
+  local in_team = select(2, native.rank()) > 1
   local signature = has_begun and signatures.of(problem, mesh, method, times)
   if in_team then
     signatures.check_ranks(signature)
@@ -163,8 +178,8 @@ function checkpoints.plan(problem, mesh, method, times, snapshot)
   end
   local plan = { stem = checkpoints.interval < math.huge and stem or nil, interval = checkpoints.interval,
     required = checkpoints.required, signature = { signature = signature } }
-  if checkpoints.resuming and native.gather { native.exists(stem .. ".hjf") and 1 or 0 }[1] == 1 then
-    resume(plan, stem .. ".hjf", problem, snapshot)
+  if checkpoints.resuming and exists_for_rank_0(stem .. ".hjf") then
+    resume(plan, stem, problem, snapshot)
   end
   return plan
 end

@@ -24,7 +24,7 @@ options:
 
 exit status: 0; 1 error; 2 wrong usage; 3 a solve did not converge; 130 interrupted]]
 
---- Fill lines: the first begins with `head`, the others with as many spaces.
+--- Break a text into lines: the first begins with `head`, the others with as many spaces.
 ---@param head string
 ---@param text string
 ---@return string
@@ -54,6 +54,7 @@ function help.plugins(only)
   return table.concat(lines, "\n")
 end
 
+--- What an option accepts, in words.
 ---@param option hjlab.Option
 ---@return string
 local function accepted(option)
@@ -75,6 +76,7 @@ local function accepted(option)
   return option.depth > 0 and ("{"):rep(option.depth) .. text .. ("}"):rep(option.depth) or text
 end
 
+--- The help on one plugin.
 ---@param kind string
 ---@param name string
 ---@return string
@@ -108,13 +110,13 @@ end
 --- The text of docs/options.md.
 ---@return string
 local function reference()
-  local parts = { "# Options\n\nThe options of every problem and plugin. This page is the output of `hjlab help all`." }
+  local sections = { "# Options\n\nThe options of every problem and plugin. This page is the output of `hjlab help all`." }
   for _, kind in ipairs(kinds()) do
     for _, name in ipairs(native.list(kind)) do
-      parts[#parts + 1] = ("## %s.%s\n\n```\n%s\n```"):format(kind, name, describe(kind, name))
+      sections[#sections + 1] = ("## %s.%s\n\n```\n%s\n```"):format(kind, name, describe(kind, name))
     end
   end
-  return table.concat(parts, "\n\n")
+  return table.concat(sections, "\n\n")
 end
 
 --- Help on KIND.NAME, on a kind, or on a name alone.

@@ -44,6 +44,7 @@ function names.locate(message)
   return message
 end
 
+--- Raise an error at that line.
 ---@param message string
 function names.raise(message)
   error(names.locate(message), 0)
@@ -53,11 +54,13 @@ end
 ---@param ... table
 ---@return string[]
 function names.sorted_keys(...)
-  local keys, seen = {}, {}
+  local keys = {}
+  local seen = {}
   for _, source in ipairs { ... } do
     for key in next, source do
       if type(key) == "string" and not seen[key] then
-        keys[#keys + 1], seen[key] = key, true
+        keys[#keys + 1] = key
+        seen[key] = true
       end
     end
   end
@@ -109,10 +112,11 @@ function names.misuse(format, ...)
   error(setmetatable({ message = format:format(...) }, Usage))
 end
 
----@param problem any
+--- Whether an error was raised by names.misuse.
+---@param failure any
 ---@return boolean
-function names.is_misuse(problem)
-  return getmetatable(problem) == Usage
+function names.is_misuse(failure)
+  return getmetatable(failure) == Usage
 end
 
 return names

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEEPEST = 16 };
+enum { DEEPEST = 16 }; /* of tables within tables; it stops one that holds itself */
 
 static void release_object(void *pointer)
 {
@@ -20,7 +20,7 @@ typedef struct {
     int kept;
     hj_pool *pool;
     const char *name;
-    const hj_option *option; /* NULL if there is none of that name */
+    const hj_option *option; /* its row, or {0}; at the top, the whole table */
 } conversion;
 
 static void keep_top(const conversion *c)
@@ -50,7 +50,7 @@ static void convert(conversion c, int index, int depth, hj_value *out)
         out->type = HJ_VALUE_NUMBER;
         out->number = lua_tonumber(L, index);
     } else if (type == LUA_TSTRING) {
-        const bool path = c.option && c.option->type == HJ_OPTION_PATH;
+        const bool path = c.option->type == HJ_OPTION_PATH;
         if (path) push_module_function(L, "hjlab.files", "input");
         lua_pushvalue(L, index);
         if (path) lua_call(L, 1, 1);
@@ -60,8 +60,8 @@ static void convert(conversion c, int index, int depth, hj_value *out)
     } else if (type == LUA_TTABLE) {
         convert_table(c, index, depth, out);
     } else {
-        const bool hamiltonian = c.option && c.option->type == HJ_OPTION_OBJECT &&
-                                 strstr(c.option->allows, "hamiltonian");
+        const bool hamiltonian =
+            c.option->type == HJ_OPTION_OBJECT && strstr(c.option->allows, "hamiltonian");
         out->type = HJ_VALUE_OBJECT;
         out->object = type == LUA_TFUNCTION && hamiltonian ? callback_push(L, index, true)
                                                            : function_push(L, index, c.name);
@@ -74,14 +74,22 @@ static int by_name(const void *a, const void *b)
     return strcmp(((const hj_value *)a)->name, ((const hj_value *)b)->name);
 }
 
+/* The row of that name, or the end of the table. */
+static const hj_option *option_named(const hj_option *options, const char *name)
+{
+    while (options->name && strcmp(options->name, name) != 0) options++;
+    return options;
+}
+
 /* The list comes first, then the named items in alphabetical order, so that nothing depends on
  * the order of Lua's hashing. At depth 0 the names are those of options. */
 static void convert_table(conversion c, int index, int depth, hj_value *out)
 {
     lua_State *L = c.L;
     if (depth == DEEPEST) raise_error(L, lua_pushfstring(L, "%s is nested too deeply", c.name));
-    luaL_checkstack(L, 12, NULL);
-    size_t count = 0, listed = 0;
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    size_t count = 0;
+    size_t listed = 0;
     for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
         count++;
         listed += lua_type(L, -2) != LUA_TSTRING;
@@ -89,7 +97,6 @@ static void convert_table(conversion c, int index, int depth, hj_value *out)
     hj_value *items = hj_pool_take(c.pool, count, sizeof *items);
     if (!items) raise_error(L, "out of memory");
     hj_value *named = items + listed;
-    const hj_option *options = c.option;
     for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
         const lua_Integer place = lua_isinteger(L, -2) ? lua_tointeger(L, -2) : 0;
         const bool has_name = lua_type(L, -2) == LUA_TSTRING;
@@ -103,15 +110,21 @@ static void convert_table(conversion c, int index, int depth, hj_value *out)
         conversion inner = c;
         if (depth == 0) {
             inner.name = item->name ? item->name : c.name;
-            inner.option = options;
-            while (inner.option && inner.option->name &&
-                   strcmp(inner.option->name, inner.name) != 0)
-                inner.option++;
+            inner.option = option_named(c.option, inner.name);
         }
         convert(inner, lua_gettop(L), depth + 1, item);
     }
     qsort(items + listed, (size_t)(named - items) - listed, sizeof *items, by_name);
-    *out = (hj_value){out->name, HJ_VALUE_TABLE, .items = items, .count = (size_t)(named - items)};
+    *out = (hj_value){.name = out->name,
+                      .type = HJ_VALUE_TABLE,
+                      .items = items,
+                      .count = (size_t)(named - items)};
+}
+
+static void set_string(lua_State *L, const char *key, const char *value)
+{
+    lua_pushstring(L, value);
+    lua_setfield(L, -2, key);
 }
 
 /* Pushes the pool that holds the table. */
@@ -127,7 +140,8 @@ static const hj_option *options_push(lua_State *L, const hj_plugin *plugin)
 
 hj_object *object_push(lua_State *L, const hj_plugin *plugin, int index)
 {
-    const int type = lua_type(L, index), result = lua_gettop(L) + 1;
+    const int type = lua_type(L, index);
+    const int result = lua_gettop(L) + 1;
     void **place = handle_push(L, &object_type);
     lua_newtable(L);
     const char *name = lua_pushfstring(L, "%s.%s", plugin->kind, plugin->name);
@@ -148,12 +162,9 @@ hj_object *object_push(lua_State *L, const hj_plugin *plugin, int index)
     raise_unless_ok(L, status, &err);
 
     lua_settop(L, c.kept);
-    const char *members[][2] = {
-        {"kind", plugin->kind}, {"name", plugin->name}, {"label", hj_object_label(object)}};
-    for (int k = 0; k < 3; k++) {
-        lua_pushstring(L, members[k][1]);
-        lua_setfield(L, c.kept, members[k][0]);
-    }
+    set_string(L, "kind", plugin->kind);
+    set_string(L, "name", plugin->name);
+    set_string(L, "label", hj_object_label(object));
     if (hj_object_is(object, "problem")) {
         lua_pushboolean(L, ((const hj_problem *)hj_object_config(object))->exact != NULL);
         lua_setfield(L, c.kept, "has_exact");
@@ -194,7 +205,8 @@ hj_object *function_push(lua_State *L, int index, const char *role)
 
 static const hj_plugin *plugin_check(lua_State *L)
 {
-    const char *kind = luaL_checkstring(L, 1), *name = luaL_checkstring(L, 2);
+    const char *kind = luaL_checkstring(L, 1);
+    const char *name = luaL_checkstring(L, 2);
     const hj_plugin *plugin;
     hj_error err;
     raise_unless_ok(L, hj_plugin_find(kind, name, &plugin, &err), &err);
@@ -220,12 +232,6 @@ static int native_constructor(lua_State *L)
     lua_pushlightuserdata(L, (void *)plugin_check(L));
     lua_pushcclosure(L, construct, 1);
     return 1;
-}
-
-static void set_string(lua_State *L, const char *key, const char *value)
-{
-    lua_pushstring(L, value);
-    lua_setfield(L, -2, key);
 }
 
 static int native_describe(lua_State *L)
@@ -254,7 +260,8 @@ static int native_describe(lua_State *L)
 
 static int native_list(lua_State *L)
 {
-    const char *kind = luaL_optstring(L, 1, NULL), **names;
+    const char *kind = luaL_optstring(L, 1, NULL);
+    const char **names;
     size_t count;
     hj_error err;
     raise_unless_ok(L, hj_plugin_list(kind, pool_push(L), &names, &count, &err), &err);
@@ -279,13 +286,15 @@ static int call_function(lua_State *L)
     hj_object *function = object_check(L, 1, "function", "hj.grid {...}(x, y)");
     const int dim = lua_gettop(L) - 1;
     luaL_argcheck(L, dim >= 1 && dim <= HJ_MAX_DIM, 2, "a point has 1 to 4 coordinates");
-    double x[HJ_MAX_DIM] = {0}, value = 0;
+    double x[HJ_MAX_DIM] = {0};
+    double value = 0;
     for (int d = 0; d < dim; d++) x[d] = luaL_checknumber(L, 2 + d);
     hj_mesh *mesh;
     hj_sampler *f = NULL;
     hj_error err;
     hj_status status = hj_mesh_from_grid(
-        &(hj_grid){sizeof(hj_grid), dim, {1, 1, 1, 1}, .to = {1, 1, 1, 1}}, &mesh, &err);
+        &(hj_grid){.size = sizeof(hj_grid), .dim = dim, .cells = {1, 1, 1, 1}, .to = {1, 1, 1, 1}},
+        &mesh, &err);
     if (status == HJ_OK)
         status = hj_sampler_open(function, &(hj_scope){sizeof(hj_scope), .mesh = mesh}, &f, &err);
     if (status == HJ_OK)

@@ -15,6 +15,7 @@ static int native_alone(lua_State *L)
     return 1;
 }
 
+/* Whether the ranks run this code together, which they do not within a function of a point. */
 static int native_in_step(lua_State *L)
 {
     lua_pushboolean(L, hj_team_ranks() > 1 && !pointwise_is_running());
@@ -24,7 +25,8 @@ static int native_in_step(lua_State *L)
 /* Ranks exchange doubles, each of which holds this many bytes as a whole number. */
 enum { BYTES_PER_DOUBLE = 6, DOUBLES_AT_ONCE = 4096 };
 
-/* The first exchange has the length and the start of a text, which is most often all of it. */
+/* The first exchange has the length and the start of a text, which is most often all of it. It is
+ * short enough for a team to send with the agreement on the status. */
 enum { FIRST_DOUBLES = 23, FIRST_BYTES = FIRST_DOUBLES * BYTES_PER_DOUBLE };
 
 static size_t at_most(size_t count, size_t limit)
@@ -38,7 +40,7 @@ static void pack(const char *bytes, size_t count, double *values)
         uint64_t word = 0;
         for (size_t k = at_most(count - at, BYTES_PER_DOUBLE); k-- > 0;)
             word = word << 8 | (unsigned char)bytes[at + k];
-        *values++ = (double)word;
+        values[at / BYTES_PER_DOUBLE] = (double)word;
     }
 }
 
@@ -50,7 +52,7 @@ static void unpack(const double *values, size_t count, luaL_Buffer *text)
     }
 }
 
-/* The other ranks give zeros, so the maximum is rank 0's. */
+/* Rank 0's text, on all ranks. The others give zeros, so the maximum is rank 0's. */
 static int native_share(lua_State *L)
 {
     size_t length;
@@ -64,9 +66,10 @@ static int native_share(lua_State *L)
     raise_unless_ok(L, hj_team_reduce(HJ_OK, HJ_REDUCE_MAX, first, 1 + FIRST_DOUBLES, &err), &err);
     length = (size_t)first[0];
     unpack(first + 1, at_most(length, FIRST_BYTES), &text);
-    for (size_t at = FIRST_BYTES, count; at < length; at += count) {
+    const size_t bytes_at_once = (size_t)DOUBLES_AT_ONCE * BYTES_PER_DOUBLE;
+    for (size_t at = FIRST_BYTES; at < length; at += bytes_at_once) {
         double values[DOUBLES_AT_ONCE] = {0};
-        count = at_most(length - at, (size_t)DOUBLES_AT_ONCE * BYTES_PER_DOUBLE);
+        const size_t count = at_most(length - at, bytes_at_once);
         if (gives) pack(own + at, count, values);
         raise_unless_ok(L, hj_team_reduce(HJ_OK, HJ_REDUCE_MAX, values, DOUBLES_AT_ONCE, &err),
                         &err);
@@ -79,9 +82,10 @@ static int native_share(lua_State *L)
 static hj_status gather(const double *own, size_t own_count, hj_pool *pool, double **all,
                         size_t *count, hj_error *err)
 {
-    hj_array *part, *whole = NULL;
-    hj_status status = hj_team_agree(hj_array_create(own, own_count, &part, err), err);
-    if (status == HJ_OK) status = hj_array_join(part, &whole, err);
+    hj_array *slab;
+    hj_array *whole = NULL;
+    hj_status status = hj_team_agree(hj_array_create(own, own_count, &slab, err), err);
+    if (status == HJ_OK) status = hj_array_join(slab, &whole, err);
     if (status == HJ_OK) {
         *count = hj_array_count(whole);
         *all = hj_pool_take(pool, *count, sizeof **all);
@@ -89,7 +93,7 @@ static hj_status gather(const double *own, size_t own_count, hj_pool *pool, doub
         status = hj_team_agree(*all ? HJ_OK : hj_no_memory(err), err);
     }
     hj_array_release(whole);
-    hj_array_release(part);
+    hj_array_release(slab);
     return status;
 }
 
@@ -98,9 +102,10 @@ static int native_gather(lua_State *L)
     luaL_checktype(L, 1, LUA_TTABLE);
     size_t count = lua_rawlen(L, 1);
     double *values = lua_newuserdatauv(L, count * sizeof *values, 0);
-    for (size_t i = 0; i < count; i++, lua_pop(L, 1)) {
+    for (size_t i = 0; i < count; i++) {
         lua_rawgeti(L, 1, (lua_Integer)i + 1);
         values[i] = lua_tonumber(L, -1);
+        lua_pop(L, 1);
     }
     hj_error err;
     raise_unless_ok(L, gather(values, count, pool_push(L), &values, &count, &err), &err);

@@ -12,7 +12,9 @@ static void put(const char *path, const char *text)
         mkdir(folder, 0777);
     }
     FILE *file = fopen(path, "w");
-    if (file) fputs(text, file), fclose(file);
+    if (!file) return;
+    fputs(text, file);
+    fclose(file);
 }
 
 static void the_tightest_group_above_counts_without_its_cache(void)

@@ -118,7 +118,8 @@ static hj_status hand_to(const char *kind, const char *understands)
     static const hj_method_ops method = {sizeof method, accepts, solve};
     static const hj_estimator_ops estimator = {sizeof estimator, examine};
     static const hj_path_ops path = {sizeof path, follow};
-    static const hj_writer_ops writer = {sizeof writer, "wide", write_subject};
+    static const hj_writer_ops writer = {sizeof writer, .extensions = "wide",
+                                         .write = write_subject};
     hj_plugin plugin = {HJ_PLUGIN(kind, "mine"), .understands = understands};
     hj_object *object;
     hj_record *record;

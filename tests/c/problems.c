@@ -349,7 +349,8 @@ static void missing_snapshots_are_an_error(void)
     CHECK(solve_by_spy(NULL, drop_observer, latest(), &OBSERVER) == HJ_ERR_PLUGIN && !solution);
     CHECK(strstr(err.message, "method.spy delivered 0 of the 3 snapshots"));
     CHECK_FAILS(solve_by_spy(NULL, drop_last_snapshot, latest(), &OBSERVER), "2 of the 3");
-    CHECK_OK(solve_by_spy(NULL, drop_observer, latest(), &(hj_observer){sizeof(hj_observer)}));
+    CHECK_OK(
+        solve_by_spy(NULL, drop_observer, latest(), &(hj_observer){.size = sizeof(hj_observer)}));
     hj_interrupt(true);
     const hj_status interrupted = solve_by_spy(NULL, NULL, latest(), &OBSERVER);
     hj_interrupt(false);

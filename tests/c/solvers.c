@@ -56,7 +56,8 @@ static double samples[SAMPLES];
 static hj_status misfits(void *state, const double *v, double *const *residuals,
                          double *const *jacobians, hj_error *unused)
 {
-    (void)state, (void)unused;
+    (void)state;
+    (void)unused;
     for (int i = 0; i < SAMPLES; i++) {
         residuals[0][i] = *v - samples[i];
         if (jacobians) jacobians[0][i] = 1;
@@ -67,8 +68,12 @@ static hj_status misfits(void *state, const double *v, double *const *residuals,
 /* A minimizer knows no mesh: the least sum of distances to some numbers is at their median. */
 static void a_minimizer_finds_the_median(void)
 {
-    double ones[SAMPLES], v = 40;
-    for (int i = 0; i < SAMPLES; i++) samples[i] = pow(i * 7 % SAMPLES, 2) / 100, ones[i] = 1;
+    double ones[SAMPLES];
+    double v = 40;
+    for (int i = 0; i < SAMPLES; i++) {
+        samples[i] = pow(i * 7 % SAMPLES, 2) / 100;
+        ones[i] = 1;
+    }
     const hj_term term = {"misfit", HJ_PENALTY_ABS, 1, SAMPLES, 1, (hj_id[SAMPLES]){0}, ones, ones};
     hj_object *minimizer;
     hj_record *stats;

@@ -14,7 +14,8 @@ typedef enum {
     HJ_VALUE_TABLE
 } hj_value_type;
 
-/** What a user gives for an option: a tree, like a Lua value. */
+/** What a user gives for an option: a tree, like a Lua value. It owns nothing. An object makes its
+ *  own copy of the tree, and retains the objects in it. */
 typedef struct hj_value {
     const char *name; /**< the option, or the key in a table; NULL in a list */
     hj_value_type type;
@@ -39,22 +40,23 @@ typedef enum {
     HJ_OPTION_OBJECT, /**< hj_object *, of a kind in `allows`: "method function". A string names
                            a plugin of the first kind; a number is a constant function. */
     HJ_OPTION_ANY,    /**< const hj_value *, for the plugin's `prepare` to check */
-    HJ_OPTION_PLUGIN  /**< hj_object *, as HJ_OPTION_OBJECT; but a name that was given remains the
-                           setting. So a choice can be opened to plugins, and still read as before.
-                       */
+    /** hj_object *, as HJ_OPTION_OBJECT; but a name that was given remains the setting. So a choice
+     *  can be opened to plugins, and still be shown and saved as before. */
+    HJ_OPTION_PLUGIN
 } hj_option_type;
 
 /** As `depth`: one value, or a table of values by name. */
 #define HJ_BY_NAME (-1)
 
-/** One row of an option table, which ends with {0}. */
+/** One row of an option table, which ends with {0}. The table must outlive the plugin's objects.
+ *  What a member of the configuration points at belongs to the object, and lasts as long. */
 typedef struct {
     const char *name;
     hj_option_type type;
-    size_t offset; /**< of the member in the configuration */
-    const char *doc;
+    size_t offset;      /**< of the member in the configuration */
+    const char *doc;    /**< for `hjlab help`, and for the error if it is required and missing */
     const char *preset; /**< the default as text, "0 0" for a list; NULL leaves the member zero */
-    const char *allows;
+    const char *allows; /**< as hj_option_type describes */
     int depth; /**< 1 for a list (a lone value is a list of one), 2 for a list of lists, and so on.
                     Unless it is 0, the member is a const hj_value *, a table. */
     bool required;

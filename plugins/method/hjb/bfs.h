@@ -5,6 +5,7 @@
 #include "hjb/hermite.h"
 #include "hjb/rectangle.h"
 
+/** The Gauss points along an axis of a cell, and in all of it. Four integrate degree 7 exactly. */
 enum { GAUSS = 4, POINTS = GAUSS * GAUSS };
 
 /** The four values at a vertex, from those at the vertices that have unknowns: itself, or if it
@@ -23,6 +24,7 @@ typedef struct {
     double *values;
 } bfs_space;
 
+/** Make the space, with all values 0. Its arrays are from `pool`. */
 hj_status bfs_open(bfs_space *s, hj_mesh *mesh, hj_pool *pool, hj_error *err);
 
 /** The share that value `from` of a master has in value `to` of a hanging vertex. */
@@ -34,6 +36,7 @@ void bfs_tie(const bfs_space *s, double *values);
 /** Fix u and its slope along the boundary. */
 hj_status bfs_set_boundary(bfs_space *s, const rectangle_data *data, hj_pool *pool, hj_error *err);
 
+/** A field with a copy of the values. */
 hj_status bfs_field(const bfs_space *s, double epsilon, hj_field **out, hj_error *err);
 
 #endif

@@ -1,8 +1,10 @@
+/* Assembling the system of galerkin.h, cell by cell. */
 #include "galerkin.h"
 
 #include <math.h>
 #include <string.h>
 
+/* Room for the vertices that one is coupled to, when no edge has more than one hanging vertex. */
 enum { MOST_NEIGHBOURS = 48 };
 
 typedef struct {
@@ -15,8 +17,9 @@ static void insert(neighbourhood *n, size_t vertex)
     size_t k = 0;
     while (k < n->count && n->vertices[k] < vertex) k++;
     if (k < n->count && n->vertices[k] == vertex) return;
-    memmove(n->vertices + k + 1, n->vertices + k, (n->count++ - k) * sizeof(hj_id));
+    memmove(n->vertices + k + 1, n->vertices + k, (n->count - k) * sizeof(hj_id));
     n->vertices[k] = (hj_id)vertex;
+    n->count++;
 }
 
 static hj_status make_pattern(galerkin *g, neighbourhood *near, hj_pool *pool, hj_error *err)
@@ -24,7 +27,9 @@ static hj_status make_pattern(galerkin *g, neighbourhood *near, hj_pool *pool, h
     const bfs_space *s = g->space;
     for (size_t v = 0; v < s->vertex_count; v++) insert(&near[v], v);
     for (size_t cell = 0; cell < s->cell_count; cell++) {
-        size_t corners[4], masters[8], count = 0;
+        size_t corners[4];
+        size_t masters[8];
+        size_t count = 0;
         rectangle_cell(s->mesh, cell, corners);
         for (size_t k = 0; k < 4; k++)
             for (size_t m = 0; m < s->ties[corners[k]].count; m++)
@@ -43,7 +48,7 @@ static hj_status make_pattern(galerkin *g, neighbourhood *near, hj_pool *pool, h
         for (size_t k = 0; k < starts[i + 1] - starts[i]; k++)
             rows[starts[i] + k] =
                 AT_VERTEX * (size_t)near[i / AT_VERTEX].vertices[k / AT_VERTEX] + k % AT_VERTEX;
-    g->pattern = (hj_pattern){order, starts, rows, false};
+    g->pattern = (hj_pattern){.order = order, .starts = starts, .rows = rows};
     return HJ_OK;
 }
 
@@ -80,6 +85,7 @@ typedef struct {
     double matrix[IN_CELL][IN_CELL], right[IN_CELL]; /* the first by columns */
 } element;
 
+/* Tabulate the basis for a cell's size, unless the cell before had the same. */
 static void shape(const galerkin *g, element *e, const region *r)
 {
     if (e->sizes[0] == r->high[0] - r->low[0] && e->sizes[1] == r->high[1] - r->low[1]) return;
@@ -100,6 +106,7 @@ static void shape(const galerkin *g, element *e, const region *r)
         }
 }
 
+/* D2u = the sum over k of u_k D2 phi_k, at each point. Four partial sums let it run in SIMD. */
 HJ_SIMD_CLONES static void differentiate(element *e, const double *own)
 {
     for (int m = 0; m < 3; m++)
@@ -110,6 +117,8 @@ HJ_SIMD_CLONES static void differentiate(element *e, const double *own)
         }
 }
 
+/* matrix[j][i] = the sum over the points of w (A : D2 phi_j) Laplace(phi_i), and
+ * right[i] = that of w F Laplace(phi_i). */
 HJ_SIMD_CLONES static void integrate(element *e)
 {
     double trials[POINTS][IN_CELL + 1]; /* the last makes the right-hand side */
@@ -135,6 +144,7 @@ typedef struct {
     double weight;
 } term;
 
+/* List the free unknowns behind the values of a cell, and return their number. */
 static size_t expand(const bfs_space *s, const size_t *corners, term *terms)
 {
     size_t count = 0;
@@ -156,6 +166,8 @@ static size_t place_in_column(const hj_pattern *p, size_t row, size_t column)
     return place;
 }
 
+/* Add a cell to the system. The four columns of a vertex have the same rows, which are found once.
+ */
 static void scatter(const galerkin *g, const element *e, const size_t *corners)
 {
     term terms[4 * IN_CELL + 1];
@@ -188,10 +200,10 @@ hj_status galerkin_assemble(const galerkin *g, const hj_object *op, double epsil
         shape(g, &e, &r);
         hermite_gather(s->values, corners, own);
         differentiate(&e, own);
-        const hj_curvatures in = {rectangle_lattice(&r, g->shares, GAUSS, x, y),
-                                  g->data + POINTS * cell,
-                                  {e.hessian[0], e.hessian[1], e.hessian[2]},
-                                  epsilon};
+        const hj_curvatures in = {.at = rectangle_lattice(&r, g->shares, GAUSS, x, y),
+                                  .data = g->data + POINTS * cell,
+                                  .hessian = {e.hessian[0], e.hessian[1], e.hessian[2]},
+                                  .epsilon = epsilon};
         HJ_TRY(hj_operator_eval(
             op, &in, e.value, (double *[]){e.coefficients[0], e.coefficients[1], e.coefficients[2]},
             err));

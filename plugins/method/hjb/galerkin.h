@@ -22,12 +22,14 @@ typedef struct {
     double shares[GAUSS], weights[GAUSS];
 } galerkin;
 
+/** Make the pattern and the arrays, from `pool`, and sample det. */
 hj_status galerkin_open(galerkin *g, const bfs_space *s, const hj_sampler *det, double aspect,
                         hj_pool *pool, hj_error *err);
 
 /** Fill `matrix` and `right`, unscaled. */
 hj_status galerkin_assemble(const galerkin *g, const hj_object *op, double epsilon, hj_error *err);
 
+/** Put 1 on the diagonal of the fixed values, find the `scales`, and apply them to `matrix`. */
 void galerkin_scale(const galerkin *g);
 
 #endif

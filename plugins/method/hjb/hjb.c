@@ -1,5 +1,10 @@
-/* Monge-Ampere as a uniformly elliptic HJB equation, by the semismooth Newton method. That is
- * Howard's policy iteration, and needs no damping. */
+/* Monge-Ampere as a uniformly elliptic HJB equation,
+ *
+ *     F(x, D2u) = the maximum of 2 sqrt(det(x) det A) - A : D2u = 0
+ *
+ * over the symmetric A with trace 1 and no eigenvalue below epsilon. It is solved by the semismooth
+ * Newton method, which is Howard's policy iteration and needs no damping. On a box, the start is
+ * the solution on a coarser one. */
 #include "hjb/bends.h"
 #include "krylov.h"
 #include "options.h"
@@ -29,7 +34,21 @@ static const hj_option options[] = {
      .preset = "false"},
     {0}};
 
-enum { FEWEST_CELLS = 8, BYTES_PER_VERTEX = 8000 };
+enum { FEWEST_CELLS = 8 };        /* along an axis of the coarsest level */
+enum { BYTES_PER_VERTEX = 8000 }; /* most of them are for the factors of the matrix */
+
+/* The coarser levels only make a start, so they are solved roughly. */
+static const double COARSE_TOLERANCE = 1e-5;
+
+/* With this epsilon only A = I / 2 is left, and the equation is Poisson's. */
+static const double POISSON_EPSILON = 0.5;
+
+/* The range of u counts as at least this share of its size, and as more than 0. */
+static const double LEAST_RANGE_SHARE = 1e-2;
+static const double TINY = 1e-300;
+
+/* The number of steps is not known beforehand. Progress is shown as half done after these. */
+static const double USUAL_STEPS = 4;
 
 typedef struct {
     const hjb_config *options;
@@ -55,41 +74,52 @@ static hj_status take_start(const bfs_space *s, hj_object *start, hj_error *err)
     hj_status status =
         hj_sampler_open(start, &(hj_scope){sizeof(hj_scope), s->mesh, .role = "start"}, &f, err);
     for (size_t v = 0; v < s->vertex_count && status == HJ_OK; v++) {
-        double x[HJ_MAX_DIM], unused[2], *own = s->values + AT_VERTEX * v;
+        double x[HJ_MAX_DIM];
         hj_mesh_vertex(s->mesh, v, x);
-        status = hj_sampler_eval(
-            f, &(hj_points){1, .x = {x, x + 1}},
-            &(hj_jet){2, own, {own + 1, own + 2}, {unused, own + 3, unused + 1}}, err);
+        double *own = s->values + AT_VERTEX * v;
+        double uxx, uyy;
+        const hj_jet jet = {.order = 2,
+                            .value = own,
+                            .gradient = {own + 1, own + 2},
+                            .hessian = {&uxx, own + 3, &uyy}};
+        status = hj_sampler_eval(f, &(hj_points){.count = 1, .x = {x, x + 1}}, &jet, err);
     }
     hj_sampler_close(f);
     return status;
 }
 
-/* `size` is about the greatest change of u in the step, over its range. */
+/* `size` is about the greatest change of u in the step, over its range. Near a corner of a cell the
+ * change is |du| + a |du_x| + b |du_y| + a b |du_xy|, with a and b a quarter of the cell's sides.
+ */
 static hj_status measure_step(const level *l, double *size, hj_error *err)
 {
     const bfs_space *s = &l->space;
     bfs_tie(s, l->step);
-    double change = 0, low = INFINITY, high = -INFINITY;
+    double change = 0;
+    double low = INFINITY;
+    double high = -INFINITY;
     for (size_t cell = 0; cell < s->cell_count; cell++) {
         size_t corners[4];
         const region r = rectangle_cell(s->mesh, cell, corners);
-        const double a = (r.high[0] - r.low[0]) / 4, b = (r.high[1] - r.low[1]) / 4;
+        const double a = (r.high[0] - r.low[0]) / 4;
+        const double b = (r.high[1] - r.low[1]) / 4;
         for (size_t k = 0; k < 4; k++) {
-            const double *du = l->step + AT_VERTEX * corners[k],
-                         *u = s->values + AT_VERTEX * corners[k];
+            const double *du = l->step + AT_VERTEX * corners[k];
+            const double *u = s->values + AT_VERTEX * corners[k];
             const double its =
                 fabs(du[0]) + a * fabs(du[1]) + b * fabs(du[2]) + a * b * fabs(du[3]);
             if (!isfinite(its)) return hj_fail(err, HJ_ERR_NUMERIC, "a Newton step is not finite");
             change = fmax(change, its);
-            low = fmin(low, u[0] + du[0] - a * b * fabs(u[3])), high = fmax(high, u[0] + du[0]);
+            low = fmin(low, u[0] + du[0] - a * b * fabs(u[3]));
+            high = fmax(high, u[0] + du[0]);
         }
     }
-    *size = change / (high - low + 1e-2 * fmax(high, -low) + 1e-300);
+    *size = change / (high - low + LEAST_RANGE_SHARE * fmax(high, -low) + TINY);
     return HJ_OK;
 }
 
-/* With the factors that there are, if `reuse` allows it and they are still good enough. */
+/* Solve for the Newton step. This uses the factors of an earlier matrix, if `reuse` allows it and
+ * they are still good enough. */
 static hj_status find_step(job *j, const level *l, bool reuse, hj_error *err)
 {
     const galerkin *g = &l->system;
@@ -107,17 +137,20 @@ static hj_status find_step(job *j, const level *l, bool reuse, hj_error *err)
     return solve_factored(g, l->factor, l->step, err);
 }
 
+/* Newton's method on one level. Without a start it is `cold`, and first solves Poisson's equation.
+ */
 static hj_status iterate(job *j, level *l, bool cold, bool last, hj_error *err)
 {
     const hjb_config *self = j->options;
-    const double tolerance = last ? self->tolerance : 1e-5; /* the others only make a start */
+    const double tolerance = last ? self->tolerance : COARSE_TOLERANCE;
     double size = INFINITY;
     int steps = 0;
     for (; steps < self->max_iterations && size > tolerance; steps++) {
-        HJ_TRY(hj_poll("Newton steps", last ? steps / (steps + 4.0) : 0, err));
+        HJ_TRY(hj_poll("Newton steps", last ? steps / (steps + USUAL_STEPS) : 0, err));
         const double begun = hj_seconds();
         const bool poisson = cold && steps == 0;
-        HJ_TRY(galerkin_assemble(&l->system, self->op, poisson ? 0.5 : self->epsilon, err));
+        HJ_TRY(galerkin_assemble(&l->system, self->op, poisson ? POISSON_EPSILON : self->epsilon,
+                                 err));
         j->assembly_seconds += hj_seconds() - begun;
         HJ_TRY(find_step(j, l, steps > 0, err));
         HJ_TRY(measure_step(l, &size, err));
@@ -140,7 +173,7 @@ static hj_status solve_level(job *j, level *l, hj_mesh *mesh, hj_object *start, 
     const double aspect = j->monge_ampere ? rectangle_aspect(mesh) : 1;
     HJ_TRY(galerkin_open(&l->system, &l->space, j->data.det, aspect, &l->pool, err));
     if (j->monge_ampere)
-        HJ_TRY(resolution_survey(&j->data, mesh, l->system.data, &j->resolution, err));
+        HJ_TRY(resolution_search(&j->data, mesh, l->system.data, &j->resolution, err));
     l->step = hj_pool_take(&l->pool, l->system.pattern.order, sizeof *l->step);
     l->basis =
         hj_pool_take(&l->pool, l->system.pattern.order, (MOST_ITERATIONS + 1) * sizeof *l->basis);

@@ -1,3 +1,6 @@
+/* GMRES for A x = b, with an earlier matrix M as the left preconditioner. From x = 0 it minimizes
+ * |M^-1 (b - A x)| over the Krylov space of M^-1 A and M^-1 b. Givens rotations keep the Hessenberg
+ * matrix of Arnoldi's process triangular, and leave the residual in the last entry of y. */
 #include "krylov.h"
 
 #include <math.h>
@@ -5,6 +8,10 @@
 
 /* Newton's method loses no step to an error of this share. */
 static const double TOLERANCE = 1e-3;
+
+/* After the first iterations it is given up, unless its rate would reach the tolerance in so many.
+ */
+enum { FIRST_ITERATIONS = 3, ITERATIONS_ON_COURSE = 16 };
 
 hj_status solve_factored(const galerkin *g, hj_factor *factor, double *x, hj_error *err)
 {
@@ -45,24 +52,29 @@ static void orthonormalize(const galerkin *g, double *basis, size_t k, double *c
     for (size_t i = 0; i < n && column[k] > 0; i++) v[i] /= column[k];
 }
 
+/* Apply the rotation with that cosine and sine. */
 static void rotate(const double turn[2], double *pair)
 {
     const double first = turn[0] * pair[0] + turn[1] * pair[1];
-    pair[1] = turn[0] * pair[1] - turn[1] * pair[0], pair[0] = first;
+    pair[1] = turn[0] * pair[1] - turn[1] * pair[0];
+    pair[0] = first;
 }
 
 hj_status solve_nearby(const galerkin *g, hj_factor *factor, double *basis, double *x, bool *solved,
                        hj_error *err)
 {
     const size_t n = g->pattern.order;
-    double columns[MOST_ITERATIONS][MOST_ITERATIONS + 1], turns[MOST_ITERATIONS][2],
-        y[MOST_ITERATIONS + 1] = {0};
+    double columns[MOST_ITERATIONS][MOST_ITERATIONS + 1];
+    double turns[MOST_ITERATIONS][2];
+    double y[MOST_ITERATIONS + 1] = {0};
     memcpy(basis, x, n * sizeof *x);
     orthonormalize(g, basis, 0, y);
     const double start = y[0];
     size_t k = 0;
     for (*solved = false; !*solved; k++) {
-        const bool on_course = k < 3 || fabs(y[k]) < start * pow(TOLERANCE, (double)k / 16);
+        const bool on_course =
+            k < FIRST_ITERATIONS ||
+            fabs(y[k]) < start * pow(TOLERANCE, (double)k / ITERATIONS_ON_COURSE);
         if (k == MOST_ITERATIONS || !on_course) return HJ_OK;
         multiply(g, basis + k * n, basis + (k + 1) * n);
         HJ_TRY(solve_factored(g, factor, basis + (k + 1) * n, err));
@@ -70,7 +82,8 @@ hj_status solve_nearby(const galerkin *g, hj_factor *factor, double *basis, doub
         orthonormalize(g, basis, k + 1, column);
         for (size_t j = 0; j < k; j++) rotate(turns[j], column + j);
         const double length = hypot(column[k], column[k + 1]);
-        turns[k][0] = column[k] / length, turns[k][1] = column[k + 1] / length;
+        turns[k][0] = column[k] / length;
+        turns[k][1] = column[k + 1] / length;
         rotate(turns[k], column + k);
         rotate(turns[k], y + k);
         *solved = fabs(y[k + 1]) <= TOLERANCE * start;

@@ -11,7 +11,7 @@
 
 #include <math.h>
 
-enum { MOST_PATCHES = 4096 };
+enum { MOST_PATCHES = 4096 }; /* into which one cell is cut */
 
 /* A straight jump through a cell gives a defect of up to 0.42 of its height. */
 static const double MORE_THAN_A_JUMP = 0.5;
@@ -53,14 +53,14 @@ typedef struct {
     cell_mass *cells;
     hj_interval *nearby; /* per vertex: the densities of its cells */
     region *queue;
-} survey;
+} search;
 
 static double density_of(const moments *m)
 {
     return m->weight > 0 ? (m->root / m->weight) * (m->root / m->weight) : 0;
 }
 
-static void add_samples(const survey *s, const region *place, const hj_points *at,
+static void add_samples(const search *s, const region *place, const hj_points *at,
                         const double *det, moments *m)
 {
     for (size_t i = 0; i < POINTS; i++) {
@@ -79,7 +79,7 @@ static void add_samples(const survey *s, const region *place, const hj_points *a
     }
 }
 
-static hj_status add_patch(const survey *s, const region *place, moments *m, hj_error *err)
+static hj_status add_patch(const search *s, const region *place, moments *m, hj_error *err)
 {
     double x[POINTS], y[POINTS], det[POINTS];
     const hj_points at = rectangle_lattice(place, s->shares, GAUSS, x, y);
@@ -90,7 +90,7 @@ static hj_status add_patch(const survey *s, const region *place, moments *m, hj_
 }
 
 /* At least the integral of w det that the samples of a patch may miss, from the range of det. */
-static hj_status weigh_roughly(const survey *s, const region *place, double *hidden, hj_error *err)
+static hj_status weigh_roughly(const search *s, const region *place, double *hidden, hj_error *err)
 {
     hj_interval range;
     HJ_TRY(leeway_range(s->det, s->info, place, &range, err));
@@ -100,7 +100,7 @@ static hj_status weigh_roughly(const survey *s, const region *place, double *hid
 
 /* The axes along which to halve a patch, if its samples may miss more than `limit`. Without
  * enclosures, only the quarters of a cell are sampled. */
-static hj_status choose_cuts(const survey *s, const region *place, bool whole_cell, double limit,
+static hj_status choose_cuts(const search *s, const region *place, bool whole_cell, double limit,
                              bool along[2], hj_error *err)
 {
     const bool known = leeway_is_known(s->det);
@@ -117,7 +117,7 @@ static hj_status choose_cuts(const survey *s, const region *place, bool whole_ce
 
 /* A slanted ridge can use up the patches before any sample meets it. Follow one patch down to it,
  * and take the ridge to run on through the cell. */
-static hj_status dive(const survey *s, cell_mass *mass, const region *cell, region place,
+static hj_status dive(const search *s, cell_mass *mass, const region *cell, region place,
                       hj_error *err)
 {
     double most = INFINITY;
@@ -144,7 +144,7 @@ static hj_status dive(const survey *s, cell_mass *mass, const region *cell, regi
 }
 
 /* All the patches of a generation are treated alike, so that their order does not matter. */
-static hj_status search_cell(survey *s, size_t cell, double nearby, hj_error *err)
+static hj_status search_cell(search *s, size_t cell, double nearby, hj_error *err)
 {
     cell_mass *mass = &s->cells[cell];
     const double scale = nearby * mass->actual.weight;
@@ -154,7 +154,8 @@ static hj_status search_cell(survey *s, size_t cell, double nearby, hj_error *er
     s->queue[0] = rectangle_cell(s->mesh, cell, NULL);
     s->patches_left += PATCHES_PER_CELL;
     size_t count = 1;
-    for (size_t first = 0, end = 1; first < end; first = end, end = count) {
+    for (size_t first = 0; first < count;) {
+        const size_t end = count;
         const double limit = fmax(WORTH_MENDING * fmax(scale, found.det), s->negligible);
         const bool room = (double)(end + 4 * (end - first)) <= fmin(MOST_PATCHES, s->patches_left);
         for (const region *place = s->queue + first; place < s->queue + end; place++) {
@@ -169,6 +170,7 @@ static hj_status search_cell(survey *s, size_t cell, double nearby, hj_error *er
             if (hidden > suspected) suspect = place;
             suspected = fmax(suspected, hidden);
         }
+        first = end;
     }
     s->patches_left -= (double)count;
     mass->actual = found;
@@ -183,7 +185,7 @@ static hj_interval hull(hj_interval a, hj_interval b)
     return (hj_interval){fmin(a.low, b.low), fmax(a.high, b.high)};
 }
 
-static void spread_to_vertices(const survey *s)
+static void spread_to_vertices(const search *s)
 {
     for (size_t v = 0; v < s->info->vertex_count; v++) s->nearby[v] = (hj_interval){INFINITY, 0};
     for (size_t cell = 0; cell < s->info->cell_count; cell++) {
@@ -195,7 +197,7 @@ static void spread_to_vertices(const survey *s)
     }
 }
 
-static hj_interval densities_near(const survey *s, size_t cell)
+static hj_interval densities_near(const search *s, size_t cell)
 {
     size_t corners[4];
     rectangle_cell(s->mesh, cell, corners);
@@ -214,7 +216,7 @@ static double defect_of(const cell_mass *cell)
 
 /* If any cell has a narrow feature, all the rough ones are mended: a ridge also clips the corners
  * of cells. */
-static void mend(const survey *s, double *at_points)
+static void mend(const search *s, double *at_points)
 {
     double narrow = 0;
     for (size_t cell = 0; cell < s->info->cell_count; cell++) {
@@ -230,7 +232,7 @@ static void mend(const survey *s, double *at_points)
     }
 }
 
-static void find_unresolved(const survey *s, resolution *out)
+static void find_unresolved(const search *s, resolution *out)
 {
     double worst = 0;
     for (size_t cell = 0; cell < s->info->cell_count; cell++) {
@@ -244,7 +246,7 @@ static void find_unresolved(const survey *s, resolution *out)
     }
 }
 
-static void find_negative(const survey *s, resolution *out)
+static void find_negative(const search *s, resolution *out)
 {
     double greatest = s->negligible / s->info->measure;
     for (size_t cell = 0; cell < s->info->cell_count; cell++) {
@@ -258,7 +260,7 @@ static void find_negative(const survey *s, resolution *out)
 
 /* A mass M moves u by at most sqrt(2 ab w M). That is negligible if it is far below (h / L)^2 times
  * the sag of u, which comes from the boundary data and from the mass that the method sees. */
-static hj_status find_scales(survey *s, const rectangle_data *data, hj_error *err)
+static hj_status find_scales(search *s, const rectangle_data *data, hj_error *err)
 {
     static const double FAR_BELOW = 1.0 / 8;
     const hj_mesh_info *info = s->info;
@@ -279,7 +281,7 @@ static hj_status find_scales(survey *s, const rectangle_data *data, hj_error *er
     return HJ_OK;
 }
 
-static hj_status search_cells(survey *s, const rectangle_data *data, const double *at_points,
+static hj_status search_cells(search *s, const rectangle_data *data, const double *at_points,
                               hj_error *err)
 {
     for (size_t q = 0; q < GAUSS; q++) s->shares[q] = hj_gauss_point(GAUSS, q, &s->weights[q]);
@@ -298,13 +300,13 @@ static hj_status search_cells(survey *s, const rectangle_data *data, const doubl
     return HJ_OK;
 }
 
-hj_status resolution_survey(const rectangle_data *data, const hj_mesh *mesh, double *at_points,
+hj_status resolution_search(const rectangle_data *data, const hj_mesh *mesh, double *at_points,
                             resolution *out, hj_error *err)
 {
     *out = (resolution){0};
     const hj_mesh_info *info = hj_mesh_describe(mesh);
     hj_pool pool = {0};
-    survey s = {.det = data->det,
+    search s = {.det = data->det,
                 .mesh = mesh,
                 .info = info,
                 .patches_left = SEARCHED_LINES * MOST_PATCHES * sqrt((double)info->cell_count),

@@ -14,7 +14,7 @@ typedef struct {
 /** Search between the Gauss points.
  *  @param at_points  det at the Gauss points of each cell. Where they misrepresent a cell's mass,
  *                    they are replaced by its mean. */
-hj_status resolution_survey(const rectangle_data *data, const hj_mesh *mesh, double *at_points,
+hj_status resolution_search(const rectangle_data *data, const hj_mesh *mesh, double *at_points,
                             resolution *out, hj_error *err);
 
 #endif

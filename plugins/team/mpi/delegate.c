@@ -6,7 +6,8 @@
 
 typedef enum { NOTHING_YET, SNAPSHOT, RESULT } event;
 
-static hj_status send_part(parts *list, size_t index, hj_error *err)
+/* First its description goes to all ranks, so that they can make room, and then its values. */
+static hj_status send_dataset(parts *list, size_t index, hj_error *err)
 {
     struct {
         part about;
@@ -23,9 +24,9 @@ static hj_status send_part(parts *list, size_t index, hj_error *err)
     if (team_rank != 0) {
         if (coefficients)
             status = hj_array_create(NULL, part_count(&head.about), &list->coefficients, err);
+        data = coefficients ? NULL : hj_pool_take(&list->pool, part_bytes(&head.about), 1);
         head.about.name = head.name;
-        head.about.data = data =
-            coefficients ? NULL : hj_pool_take(&list->pool, part_bytes(&head.about), 1);
+        head.about.data = data;
         parts_add(list, head.about);
     }
     HJ_TRY(hj_team_agree(list->pool.failed ? hj_no_memory(err) : status, err));
@@ -34,23 +35,25 @@ static hj_status send_part(parts *list, size_t index, hj_error *err)
     return HJ_OK;
 }
 
-/* On rank 0, `u` and `figures` are given; on the others they are filled. */
-static hj_status send_field(hj_field **u, hj_record *figures, hj_error *err)
+/* On rank 0, `u` and `stats` are given; on the others they are filled. */
+static hj_status send_field(hj_field **u, hj_record *stats, hj_error *err)
 {
     parts list = {0};
-    hj_status status = team_rank == 0 ? parts_pack(&list, *u, figures, err) : HJ_OK;
+    hj_status status = team_rank == 0 ? parts_pack(&list, *u, stats, err) : HJ_OK;
     if (status == HJ_OK && list.coefficients && !hj_array_values(list.coefficients))
         status =
             hj_fail(err, HJ_ERR_UNSUPPORTED, "a method that is not split gave a field that is");
     double count = (double)list.count;
     status = hj_team_reduce(status, HJ_REDUCE_MAX, &count, 1, err);
-    for (size_t i = 0; i < (size_t)count && status == HJ_OK; i++) status = send_part(&list, i, err);
+    for (size_t i = 0; i < (size_t)count && status == HJ_OK; i++)
+        status = send_dataset(&list, i, err);
     if (status == HJ_OK)
-        status = hj_team_agree(team_rank == 0 ? HJ_OK : parts_unpack(&list, u, figures, err), err);
+        status = hj_team_agree(team_rank == 0 ? HJ_OK : parts_unpack(&list, u, stats, err), err);
     parts_release(&list);
     return status;
 }
 
+/* Rank 0 says what comes next, or gives its error. The others pass NOTHING_YET, and learn that. */
 static hj_status announce(hj_status own, event *what, hj_error *err)
 {
     double number = *what;
@@ -68,6 +71,7 @@ static hj_status share_snapshot(const hj_observer *observer, hj_field *given, hj
     return status;
 }
 
+/* On rank 0, which rejoins the team for as long as the snapshot takes. */
 static hj_status receive(void *user, hj_field *u, hj_error *err)
 {
     hj_team_alone(false);
@@ -83,6 +87,7 @@ static hj_status keep(void *user, hj_field *u, hj_record *state, hj_error *err)
     return observer->keep(observer->user, u, state, err);
 }
 
+/* What rank 0 does. */
 static hj_status lead(const hj_problem *problem, hj_mesh *mesh, const hj_object *method,
                       hj_field **out, hj_record *stats, hj_error *err)
 {
@@ -102,7 +107,7 @@ static hj_status lead(const hj_problem *problem, hj_mesh *mesh, const hj_object 
     return announce(status, &(event){RESULT}, err);
 }
 
-/* A snapshot's error comes back with the result, once rank 0 has cleaned up. */
+/* What the others do. A snapshot's error comes back with the result, once rank 0 has cleaned up. */
 static hj_status follow(const hj_problem *problem, hj_error *err)
 {
     for (;;) {

@@ -12,17 +12,32 @@ int team_rank, team_size;
 pthread_mutex_t team_lock = PTHREAD_MUTEX_INITIALIZER;
 bool team_left;
 
-enum { MOST_AT_ONCE = 1 << 27, LEAVING = -1, UNCONVERGED = 3 };
+enum { MOST_AT_ONCE = 1 << 27 }; /* bytes in one message, whose count is an int */
+enum { LEAVING = -1 };           /* the number of that call; those of reductions begin with 0 */
+enum { UNCONVERGED = 3 };        /* an exit status that is no error */
+enum { STATUSES = 256 };         /* every exit status and hj_status is below this */
+enum { CARRIED_VALUES = 29 };    /* which makes a greeting 256 bytes */
+
+/* A short wait is a spin. A longer one yields, and a long one leaves the core to those that work.
+ */
+static const double SECONDS_TO_SPIN = 2e-5;
+static const double SECONDS_TO_YIELD = 0.02;
+enum { NAP_NANOSECONDS = 200000 };
+
+/* How long a rank with an error waits for the others. The first ranks wait a little less. */
+static const double SECONDS_OF_PATIENCE = 2;
+static const double MORE_SECONDS_PER_RANK = 0.1;
+enum { STAGGERED_RANKS = 20, NANOSECONDS_PER_RANK = 1000000000 / STAGGERED_RANKS };
 
 /* Whatever the ranks do together begins with one reduction of this, by maxima. So ranks that have
  * come to different calls find that out, and do not wait for ever. */
 typedef struct {
     double call[2]; /* with both signs */
     double failure; /* the least rank that has one, and its status, negated */
-    double values[29];
+    double values[CARRIED_VALUES];
 } greeting;
 
-static bool parted;
+static bool parted; /* the ranks have come to different calls, or some did not come */
 static MPI_Request halo_requests[4];
 
 bool team_wait(int count, MPI_Request *requests, double seconds)
@@ -33,11 +48,13 @@ bool team_wait(int count, MPI_Request *requests, double seconds)
         MPI_Testall(count, requests, &done, MPI_STATUSES_IGNORE);
         if (done) return true;
         const bool served = pages_serve();
-        const double now = hj_seconds(), idle = now - (idle_since = served ? now : idle_since);
+        const double now = hj_seconds();
         if (now - begun > seconds) return false;
-        /* A short wait is a spin; a long one leaves the core to the rank that works. */
-        if (idle > 0.02) nanosleep(&(struct timespec){.tv_nsec = 200000}, NULL);
-        else if (idle > 2e-5) sched_yield();
+        if (served) idle_since = now;
+        const double idle = now - idle_since;
+        if (idle > SECONDS_TO_YIELD)
+            nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+        else if (idle > SECONDS_TO_SPIN) sched_yield();
     }
 }
 
@@ -95,11 +112,14 @@ static void serve(void)
     pthread_mutex_unlock(&team_lock);
 }
 
-/* Of the ranks with a status, the first in the lowest class wins. */
+/* Meet the other ranks in a call, and return whether they came to it. The status that all then get
+ * is that of the first rank which has one; but a `lesser` status comes after all others. */
 static bool greet(greeting *g, double call, int status, bool lesser, double seconds)
 {
-    g->call[0] = call, g->call[1] = -call;
-    g->failure = status ? -(((double)lesser * team_size + team_rank) * 256 + status) : -INFINITY;
+    g->call[0] = call;
+    g->call[1] = -call;
+    g->failure =
+        status ? -(((double)lesser * team_size + team_rank) * STATUSES + status) : -INFINITY;
     parted = parted || !combine(g, sizeof *g / sizeof(double), MPI_MAX, seconds) ||
              g->call[0] != -g->call[1];
     return !parted;
@@ -107,20 +127,19 @@ static bool greet(greeting *g, double call, int status, bool lesser, double seco
 
 static int failed_status(const greeting *g)
 {
-    return isinf(g->failure) ? 0 : (int)fmod(-g->failure, 256);
+    return isinf(g->failure) ? 0 : (int)fmod(-g->failure, STATUSES);
 }
 
 static int failed_rank(const greeting *g)
 {
-    return isinf(g->failure) ? 0 : (int)(-g->failure / 256) % team_size;
+    return isinf(g->failure) ? 0 : (int)(-g->failure / STATUSES) % team_size;
 }
 
 static hj_status reduce(hj_status own, hj_reduction how, double *values, size_t count,
                         hj_error *err)
 {
     greeting g = {0};
-    const bool carried =
-        count == 0 || (how == HJ_REDUCE_MAX && count <= sizeof g.values / sizeof *g.values);
+    const bool carried = count == 0 || (how == HJ_REDUCE_MAX && count <= CARRIED_VALUES);
     if (carried && count && own == HJ_OK) memcpy(g.values, values, count * sizeof *values);
     if (!greet(&g, 2 * (double)count + (int)how, (int)own, own != HJ_ERR_INTERRUPTED, INFINITY))
         return hj_fail(
@@ -141,11 +160,14 @@ static hj_status reduce(hj_status own, hj_reduction how, double *values, size_t 
 static bool leave(int *status, bool *speaks)
 {
     static greeting g; /* MPI may still write to it after the wait is given up */
-    const double patience = 2 + 0.1 * fmin(team_rank, 20);
-    if (parted) nanosleep(&(struct timespec){1, .tv_nsec = 50000000L * (team_rank % 20)}, NULL);
+    const double patience =
+        SECONDS_OF_PATIENCE + MORE_SECONDS_PER_RANK * fmin(team_rank, STAGGERED_RANKS);
+    const long stagger = (long)NANOSECONDS_PER_RANK * (team_rank % STAGGERED_RANKS);
+    if (parted) nanosleep(&(struct timespec){.tv_sec = 1, .tv_nsec = stagger}, NULL);
     const bool erred = *status != 0 && *status != UNCONVERGED;
     if (!greet(&g, LEAVING, *status, !erred, erred ? patience : INFINITY)) return false;
-    *status = failed_status(&g), *speaks = failed_rank(&g) == team_rank;
+    *status = failed_status(&g);
+    *speaks = failed_rank(&g) == team_rank;
     return true;
 }
 
@@ -177,15 +199,25 @@ static hj_status join(const void *config, int *rank, int *ranks, hj_error *err)
         return hj_fail(err, HJ_ERR_IO, "MPI does not start, or does not allow threads");
     MPI_Comm_rank(MPI_COMM_WORLD, &team_rank);
     MPI_Comm_size(MPI_COMM_WORLD, &team_size);
-    *rank = team_rank, *ranks = team_size;
+    *rank = team_rank;
+    *ranks = team_size;
     share_cores();
     pages_open();
     return HJ_OK;
 }
 
-static const hj_team_ops ops = {sizeof ops,  join,       leave,         end,
-                                reduce,      trade,      await,         serve,
-                                pages_share, pages_read, pages_unshare, delegate};
+static const hj_team_ops ops = {.size = sizeof ops,
+                                .join = join,
+                                .leave = leave,
+                                .end = end,
+                                .reduce = reduce,
+                                .trade = trade,
+                                .await = await,
+                                .serve = serve,
+                                .share = pages_share,
+                                .read = pages_read,
+                                .unshare = pages_unshare,
+                                .delegate = delegate};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("team", "mpi"), .doc = "the ranks of mpirun or srun; hjlab run joins them by itself",

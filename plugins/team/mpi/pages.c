@@ -1,23 +1,33 @@
-/* Split arrays. A rank fetches pages of the others' parts when it reads them, and caches some. A
- * part lives until every rank has let go of the array; rank 0 keeps that count. */
+/* Split arrays. A rank fetches pages of the others' slabs when it reads them, and caches some. A
+ * slab lives until every rank has let go of the array; rank 0 keeps that count. */
 #include "team.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { PAGE = 2048, SLOTS = 512, RELEASED = -1, FREED = -2 };
+/* The values in a page, and the pages in the cache. A page is long enough to hide the latency of
+ * its request, and the cache takes 8 MB. */
+enum { PAGE = 2048, SLOTS = 512 };
+
+/* In place of a page, a request may say that its sender has let go of the array, or that all have.
+ */
+enum { RELEASED = -1, FREED = -2 };
+
+/* For requests that have not been received yet: room for some ten thousands. */
+enum { REQUEST_BUFFER_BYTES = 1 << 22 };
 
 typedef struct shared {
     struct shared *next;
     hj_pool pool;
     int64_t number; /* the same on all ranks */
-    hj_array *part;
-    size_t *starts; /* of each rank's part, and the end */
+    hj_array *slab;
+    size_t *starts; /* of each rank's slab, and the end */
     int holders;
 } shared;
 
 typedef struct {
-    int64_t number, place; /* of a page in the whole array; or RELEASED, or FREED */
+    int64_t number; /* of the array */
+    int64_t place;  /* of a page in the whole array; or RELEASED, or FREED */
 } request;
 
 static shared *arrays;
@@ -29,7 +39,7 @@ static struct {
 
 void pages_open(void)
 {
-    static char requests_on_their_way[1 << 22];
+    static char requests_on_their_way[REQUEST_BUFFER_BYTES];
     MPI_Buffer_attach(requests_on_their_way, sizeof requests_on_their_way);
 }
 
@@ -44,7 +54,7 @@ static void discard(shared *array)
     shared **link = &arrays;
     while (*link != array) link = &(*link)->next;
     *link = array->next;
-    hj_array_release(array->part);
+    hj_array_release(array->slab);
     hj_pool_release(&array->pool);
 }
 
@@ -76,20 +86,20 @@ bool pages_serve(void)
     if (r.place == RELEASED) count_release(array);
     else if (r.place == FREED) discard(array);
     else
-        MPI_Send(hj_array_values(array->part) + ((size_t)r.place - array->starts[team_rank]),
+        MPI_Send(hj_array_values(array->slab) + ((size_t)r.place - array->starts[team_rank]),
                  (int)page_length(array, team_rank, (size_t)r.place), MPI_DOUBLE, about.MPI_SOURCE,
                  TAG_PAGE, MPI_COMM_WORLD);
     return true;
 }
 
-hj_status pages_share(hj_array *part, size_t *count, void **out, hj_error *err)
+hj_status pages_share(hj_array *slab, size_t *count, void **out, hj_error *err)
 {
     const size_t ranks = (size_t)team_size;
     hj_pool pool = {0};
     shared *array = hj_pool_take(&pool, 1, sizeof *array);
     size_t *starts = hj_pool_take(&pool, ranks + 1, sizeof *starts);
     double *counts = hj_pool_take(&pool, ranks, sizeof *counts);
-    if (counts) counts[team_rank] = (double)hj_array_count(part);
+    if (counts) counts[team_rank] = (double)hj_array_count(slab);
     const hj_status status =
         hj_team_reduce(pool.failed ? hj_no_memory(err) : HJ_OK, HJ_REDUCE_MAX, counts, ranks, err);
     if (status != HJ_OK || !array || !starts || !counts) {
@@ -98,16 +108,29 @@ hj_status pages_share(hj_array *part, size_t *count, void **out, hj_error *err)
     }
     for (size_t rank = 0; rank < ranks; rank++)
         starts[rank + 1] = starts[rank] + (size_t)counts[rank];
-    *array = (shared){arrays, pool, ++latest_number, hj_array_retain(part), starts, team_size};
-    *out = arrays = array, *count = starts[ranks];
+    *array = (shared){.next = arrays,
+                      .pool = pool,
+                      .number = ++latest_number,
+                      .slab = hj_array_retain(slab),
+                      .starts = starts,
+                      .holders = team_size};
+    arrays = array;
+    *out = array;
+    *count = starts[ranks];
     return hj_team_agree(HJ_OK, err); /* so that nobody is asked before it knows the array */
+}
+
+/* Fibonacci hashing, by 2^64 over the golden ratio, whose high bits are the well mixed ones. */
+static size_t slot_of(const shared *array, size_t place)
+{
+    return ((place + (size_t)array->number) * 0x9e3779b97f4a7c15U >> 40) % SLOTS;
 }
 
 /* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): team_wait ends the request */
 static const double *fetch(const shared *array, int rank, size_t place)
 {
     const request wanted = {array->number, (int64_t)place};
-    const size_t slot = ((place + (size_t)array->number) * 0x9e3779b97f4a7c15U >> 40) % SLOTS;
+    const size_t slot = slot_of(array, place);
     if (cache[slot].holds.number != wanted.number || cache[slot].holds.place != wanted.place) {
         MPI_Request receiving;
         MPI_Irecv(cache[slot].values, PAGE, MPI_DOUBLE, rank, TAG_PAGE, MPI_COMM_WORLD, &receiving);
@@ -124,7 +147,8 @@ static int owner_of(const shared *array, size_t place)
     int low = 0;
     for (int high = team_size; high - low > 1;) {
         const int middle = (low + high) / 2;
-        *(array->starts[middle] <= place ? &low : &high) = middle;
+        if (array->starts[middle] <= place) low = middle;
+        else high = middle;
     }
     return low;
 }
@@ -132,18 +156,21 @@ static int owner_of(const shared *array, size_t place)
 void pages_read(void *state, size_t first, size_t count, double *out)
 {
     const shared *array = state;
-    for (size_t taken; count > 0; first += taken, out += taken, count -= taken) {
-        const int rank = owner_of(array, first);
-        const size_t within = first - array->starts[rank], skipped = within % PAGE,
-                     left = page_length(array, rank, first - skipped) - skipped;
-        taken = left < count ? left : count;
+    for (size_t done = 0; done < count;) {
+        const size_t place = first + done;
+        const int rank = owner_of(array, place);
+        const size_t in_slab = place - array->starts[rank];
+        const size_t in_page = in_slab % PAGE;
+        const size_t left_in_page = page_length(array, rank, place - in_page) - in_page;
+        const size_t taken = left_in_page < count - done ? left_in_page : count - done;
         if (rank == team_rank) {
-            memcpy(out, hj_array_values(array->part) + within, taken * sizeof *out);
-            continue;
+            memcpy(out + done, hj_array_values(array->slab) + in_slab, taken * sizeof *out);
+        } else {
+            pthread_mutex_lock(&team_lock);
+            memcpy(out + done, fetch(array, rank, place - in_page) + in_page, taken * sizeof *out);
+            pthread_mutex_unlock(&team_lock);
         }
-        pthread_mutex_lock(&team_lock);
-        memcpy(out, fetch(array, rank, first - skipped) + skipped, taken * sizeof *out);
-        pthread_mutex_unlock(&team_lock);
+        done += taken;
     }
 }
 

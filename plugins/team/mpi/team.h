@@ -1,5 +1,5 @@
 /* A team of MPI ranks. No rank ever waits in a blocking call: it polls, and meanwhile answers those
- * that want its part of an array. So any rank may read a split array at any time. */
+ * that want its slab of an array. So any rank may read a split array at any time. */
 #ifndef MPI_TEAM_H
 #define MPI_TEAM_H
 
@@ -19,20 +19,23 @@ extern pthread_mutex_t team_lock;
 /** Once MPI has ended, or is about to. */
 extern bool team_left;
 
-/** With the lock held.
+/** Wait for requests, and answer other ranks meanwhile. The lock must be held.
  *  @return false if they are not done within the seconds */
 bool team_wait(int count, MPI_Request *requests, double seconds);
 
 /** From one rank to all, which must have agreed to it. */
 void team_broadcast(int root, void *bytes, size_t count);
 
-/** With the lock held. Returns whether there was anything to answer. */
+/** Answer one request for a page, if there is one, and say so. The lock must be held. */
 bool pages_serve(void);
+
+/** Once, after MPI has started. */
 void pages_open(void);
-hj_status pages_share(hj_array *part, size_t *count, void **out, hj_error *err);
+
+/* The members share, read, unshare and delegate of hj_team_ops. */
+hj_status pages_share(hj_array *slab, size_t *count, void **out, hj_error *err);
 void pages_read(void *state, size_t first, size_t count, double *out);
 void pages_unshare(void *state);
-
 hj_status delegate(const hj_problem *problem, hj_mesh *mesh, const hj_object *method,
                    hj_field **out, hj_record *stats, hj_error *err);
 
