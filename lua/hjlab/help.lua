@@ -110,7 +110,10 @@ end
 --- The text of docs/options.md.
 ---@return string
 local function reference()
-  local sections = { "# Options\n\nThe options of every problem and plugin. This page is the output of `hjlab help all`." }
+  local sections = {
+    "# Options",
+    "The options of every problem and plugin. This page is the output of `hjlab help all`.",
+  }
   for _, kind in ipairs(kinds()) do
     for _, name in ipairs(native.list(kind)) do
       sections[#sections + 1] = ("## %s.%s\n\n```\n%s\n```"):format(kind, name, describe(kind, name))

@@ -143,7 +143,8 @@ end
 
 function tests.a_problem_of_the_release_works_with_its_method_and_no_other()
   local problem = cone("old", { floor = 0.25 })
-  check.refuses(function() hj.solve(problem, line, hj.method.weno {}) end, "method.weno does not understand 'floor'; methods that fit: example, old")
+  check.refuses(function() hj.solve(problem, line, hj.method.weno {}) end,
+    "method.weno does not understand 'floor'; methods that fit: example, old")
   lu.assertEquals(hj.solve(problem, line, hj.method.old {}, { snapshot = function() end }).stats.floor, 0.25)
   lu.assertStrContains(check.said(), "^warning: method.old may ignore 'floor' of problem.old[^\n]*\n$", true)
   hj.solve(cone("old", {}), line, hj.method.weno {})
@@ -193,7 +194,8 @@ function tests.an_outside_method_plans_its_levels()
 end
 
 function tests.a_method_without_a_plan_gets_the_estimator_of_the_problem()
-  local _, levels = hj.adapt(hj.monge_ampere { det = 1, boundary = 0 }, check.box(2), hj.method.example { inner = "hjb" }, { max_dofs = 1 })
+  local wrapper = hj.method.example { inner = "hjb" }
+  local _, levels = hj.adapt(hj.monge_ampere { det = 1, boundary = 0 }, check.box(2), wrapper, { max_dofs = 1 })
   lu.assertIsNumber(levels.rows[1].bound)
   hj.adapt(hj.problem.walled { H = "eikonal", boundary = 0 }, line, hj.method.sweeping {}, {
     max_dofs = 1,
