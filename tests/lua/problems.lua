@@ -174,7 +174,8 @@ function tests.fields_and_counts_pass_through_a_team()
     print(("%.6f"):format(hj.solve(cone("bounded", { obstacle = 0.25 }), line, hj.method.lifted {}, watch)(0)))
     print(hj.solve(cone("old", { floor = 0.5 }), line, hj.method.old {}, watch).stats.floor)
     print(select(2, pcall(hj.solve, cone("old", {}), line, hj.method.old { deaf = true }, watch)):match "delivered.-snapshots")]])
-  lu.assertEquals(check.output_of("%s run ranks.lua --plugins outside", check.mpirun(2)), "0.250000\n0.5\ndelivered 0 of the 11 snapshots\n")
+  lu.assertEquals(check.output_of("%s run ranks.lua --plugins outside", check.mpirun(2)),
+    "0.250000\n0.5\ndelivered 0 of the 11 snapshots\n")
 end
 
 function tests.an_outside_method_plans_its_levels()
