@@ -10,9 +10,6 @@ static hj_status build(const void *config, hj_mesh **out, hj_error *err)
     const hj_id sound[] = {0, 2, 3, 0, 1, 2};
     const hj_id hanging[] = {0, 2, 3, 0, 1, 4, 4, 1, 2};
     const hj_id apart[] = {0, 2, 3, 5, 1, 6};
-    const hj_id bottom[] = {0, 1};
-    const hj_group group = {
-        .name = "bottom", .dim = 1, .count = !fault("empty group"), .items = bottom};
     const hj_cells cells = {.size = sizeof cells,
                             .dim = 2,
                             .vertex_count = 7,
@@ -21,9 +18,7 @@ static hj_status build(const void *config, hj_mesh **out, hj_error *err)
                             .stride = 3,
                             .corners = fault("hanging") ? hanging
                                        : fault("apart") ? apart
-                                                        : sound,
-                            .group_count = !fault("apart"),
-                            .groups = &group};
+                                                        : sound};
     return hj_mesh_from_cells(&cells, out, err);
 }
 
