@@ -44,7 +44,9 @@ static hj_status open_basis(hj_field *u, const hj_basis_ops *ops, hj_error *err)
 {
     size_t count;
     const void *state = &u->info;
-    HJ_TRY(ops->open(&u->info, &u->pool, &count, &state, err));
+    const hj_status status = ops->open(&u->info, &u->pool, &count, &state, err);
+    /* The caller chose this basis, so a mesh or a degree that it refuses is bad input. */
+    HJ_TRY(status == HJ_ERR_UNSUPPORTED ? HJ_ERR_ARG : status);
     u->state = (void *)state;
     if (count != hj_array_count(u->info.coefficients))
         return hj_fail(err, HJ_ERR_ARG, "it has %zu coefficients on this mesh, not %zu", count,

@@ -37,7 +37,6 @@ for file in check.output_of("ls '%s/lib/hjlab'", check.build):gmatch "[^\n]+" do
     tests[plugin:gsub("%.", "_")] = function()
       local status, output, errors = check.shell(("%s'%s/bin/hjlab' check '%s/lib/hjlab/%s' %s")
         :format(plugin == "team.mpi" and ALONE or "", check.build, check.build, file, OPTIONS[plugin] or ""))
-      lu.skipIf(plugin:find "^basis" and output:find "%[HJ_ERR_ARG%]" ~= nil, "it refuses with HJ_ERR_ARG, which fails")
       local failures = select(2, output:gsub("\nnot ok ", ""))
       lu.assertEquals({ status, failures }, KNOWN_FAILURES[plugin] and { 1, 1 } or { 0, 0 }, output .. errors)
       lu.assertStrContains(output, KNOWN_FAILURES[plugin] or "\nok 3 - ")

@@ -49,7 +49,8 @@ typedef struct {
      *  `node_count`. Read no coefficient yet, since the core checks their number afterwards.
      *  @param pool   lives as long as the field
      *  @param count  receives how many coefficients there must be
-     *  @param state  points at the info, which stays; or replace it, from `pool` */
+     *  @param state  points at the info, which stays; or replace it, from `pool`
+     *  @return HJ_ERR_UNSUPPORTED, with the reason, if they do not fit it */
     hj_status (*open)(hj_field_info *info, hj_pool *pool, size_t *count, const void **state,
                       hj_error *err);
     /* These three are as in hj_field_ops. */

@@ -47,7 +47,7 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
 {
     const hj_cells *cells = hj_mesh_describe(info->mesh)->cells;
     if (!cells || cells->stride != 3 || info->degree > HIGHEST_ON_TRIANGLES)
-        return hj_fail(err, HJ_ERR_ARG, "it needs triangles, and a degree of at most %d",
+        return hj_fail(err, HJ_ERR_UNSUPPORTED, "it needs triangles, and a degree of at most %d",
                        HIGHEST_ON_TRIANGLES);
     field *u = hj_pool_take(pool, 1, sizeof *u);
     if (!u) return hj_no_memory(err);

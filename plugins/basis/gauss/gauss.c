@@ -61,7 +61,7 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
 {
     const hj_mesh_info *mesh = hj_mesh_describe(info->mesh);
     if (!mesh->grid || mesh->dim > MOST_AXES || info->degree >= MOST_POINTS)
-        return hj_fail(err, HJ_ERR_ARG,
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
                        "it needs a box of at most %d dimensions, and a degree below %d", MOST_AXES,
                        MOST_POINTS);
     field *u = hj_pool_take(pool, 1, sizeof *u);

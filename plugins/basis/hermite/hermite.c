@@ -44,7 +44,8 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
     (void)pool;
     (void)state;
     HJ_TRY(rectangle_check(info->mesh, err));
-    if (info->degree != 3) return hj_fail(err, HJ_ERR_ARG, "its degree is 3, not %d", info->degree);
+    if (info->degree != 3)
+        return hj_fail(err, HJ_ERR_UNSUPPORTED, "its degree is 3, not %d", info->degree);
     info->continuous = true;
     info->node_count = hj_mesh_describe(info->mesh)->vertex_count;
     *count = AT_VERTEX * info->node_count;

@@ -62,8 +62,8 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
     const hj_cells *cells = hj_mesh_describe(info->mesh)->cells;
     if (!cells || cells->stride == 4 || cells->hanging_count || info->degree < 1 ||
         info->degree > HIGHEST_DEGREE)
-        return hj_fail(err, HJ_ERR_ARG, "it needs segments or triangles, and a degree from 1 to %d",
-                       HIGHEST_DEGREE);
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "it needs segments or triangles, and a degree from 1 to %d", HIGHEST_DEGREE);
     field *u = hj_pool_take(pool, 1, sizeof *u);
     if (!u) return hj_no_memory(err);
     HJ_TRY(lagrange_number(info->mesh, info->degree, pool, &u->space, err));

@@ -165,7 +165,8 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
     bool fits = mesh->grid && info->degree == 1 && (info->order == 5 || info->order == 11);
     for (int d = 0; d < mesh->dim && fits; d++) fits = !mesh->grid->nodes[d];
     if (!fits)
-        return hj_fail(err, HJ_ERR_ARG, "it needs a uniform box, degree 1, and order 5 or 11");
+        return hj_fail(err, HJ_ERR_UNSUPPORTED,
+                       "it needs a uniform box, degree 1, and order 5 or 11");
     field *u = hj_pool_take(pool, 1, sizeof *u);
     if (!u) return hj_no_memory(err);
     const size_t widest = mesh->dim == 4 ? MOST_IN_4D : MOST_ALONG_AXIS;

@@ -44,7 +44,7 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
     (void)state;
     const hj_mesh_info *mesh = hj_mesh_describe(info->mesh);
     if (!mesh->grid || info->degree != 1)
-        return hj_fail(err, HJ_ERR_ARG, "it needs a box, and degree 1");
+        return hj_fail(err, HJ_ERR_UNSUPPORTED, "it needs a box, and degree 1");
     info->continuous = true;
     info->node_count = mesh->vertex_count;
     *count = info->node_count;
