@@ -13,6 +13,15 @@ static const hj_option options[] = {{"step", HJ_OPTION_REAL, offsetof(config, st
                                      "the first step", .preset = "0.1", .allows = "(0, inf)"},
                                     {0}};
 
+/* At a kink of J, no single unknown may help although several together do. So only where J has no
+ * kinks does the end of the search show that it has found a minimum. */
+static bool is_smooth(const hj_objective *J)
+{
+    for (size_t t = 0; t < J->term_count; t++)
+        if (J->terms[t].penalty != HJ_PENALTY_SQUARE) return false;
+    return true;
+}
+
 static hj_status search(double step, const hj_objective *J, double *v, double *const *residuals,
                         hj_record *stats, hj_error *err)
 {
@@ -35,7 +44,7 @@ static hj_status search(double step, const hj_objective *J, double *v, double *c
         halvings += best > before * (1 - LEAST_GAIN);
     }
     hj_record_put(stats, "history", HJ_ENTRY_SERIES, best);
-    hj_record_put(stats, "converged", HJ_ENTRY_FLAG, halvings == HALVINGS);
+    hj_record_put(stats, "converged", HJ_ENTRY_FLAG, halvings == HALVINGS && is_smooth(J));
     hj_record_put(stats, "iterations", HJ_ENTRY_COUNT, sweeps);
     return HJ_OK;
 }

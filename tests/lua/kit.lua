@@ -29,11 +29,7 @@ function tests.every_template_passes_its_trial()
   check.output_of "cmake -S . -B all && cmake --build all"
   for _, kind in ipairs(kinds) do
     local status, output = check.shell(("cp all/CMakeCache.txt my_%s/build && sh my_%s/test.t"):format(kind, kind))
-    if kind == "minimizer" then -- a known failure: compass search stalls at a kink of J, and calls that converged
-      lu.assertStrContains(output, "l1 on a plane that solves a linear equation: it claims to converge")
-    else
-      lu.assertEquals(status, 0, kind .. "\n" .. output)
-    end
+    lu.assertEquals(status, 0, kind .. "\n" .. output)
   end
 end
 
