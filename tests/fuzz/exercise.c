@@ -41,7 +41,7 @@ void exercise_mesh(hj_mesh *mesh)
     check_refined(info, hj_mesh_refine(mesh, &finer, &err), &finer);
     check_refined(info, hj_mesh_refine_cells(mesh, marked, &finer, &err), &finer);
     if (info->dim <= 2 && !(info->cells && info->cells->hanging_count))
-        check_refined(info, simplices_from(mesh, false, &finer, &err), &finer);
+        check_refined(info, hj_simplices_from(mesh, false, &finer, &err), &finer);
 }
 
 void exercise_field(hj_field *u)

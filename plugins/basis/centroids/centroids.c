@@ -5,7 +5,7 @@
 
 typedef struct {
     const hj_cells *cells;
-    element element;
+    hj_element element;
     const double *values; /* [cell][node] */
 } field;
 
@@ -15,14 +15,14 @@ static void eval(const void *state, size_t cell, const hj_points *at, const hj_j
     static const hj_id in_order[TRIANGLE_NODES] = {0, 1, 2,  3,  4,  5,  6, 7,
                                                    8, 9, 10, 11, 12, 13, 14};
     const field *u = state;
-    const simplex s = simplex_at(u->cells, cell);
+    const hj_simplex s = hj_simplex_at(u->cells, cell);
     for (size_t i = 0; i < at->count; i++) {
         double point[3];
-        shape shapes[MOST_NODES];
+        hj_shape shapes[HJ_ELEMENT_MAX_NODES];
         simplex_coordinates(u->cells, &s, at, i, point);
         centroid_shapes(&u->element, point, shapes);
-        const shape here = shape_combine(shapes, u->element.width, in_order,
-                                         u->values + cell * u->element.width, out->order);
+        const hj_shape here = hj_shape_combine(shapes, u->element.width, in_order,
+                                               u->values + cell * u->element.width, out->order);
         shape_to_jet(&here, &s, 2, out, i);
     }
 }
@@ -51,7 +51,7 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
                        HIGHEST_ON_TRIANGLES);
     field *u = hj_pool_take(pool, 1, sizeof *u);
     if (!u) return hj_no_memory(err);
-    *u = (field){cells, element_make(2, info->degree), hj_array_values(info->coefficients)};
+    *u = (field){cells, hj_element_make(2, info->degree), hj_array_values(info->coefficients)};
     info->continuous = false;
     info->node_count = cells->cell_count * u->element.width;
     *count = info->node_count;

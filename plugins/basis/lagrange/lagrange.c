@@ -6,13 +6,13 @@
 
 typedef struct {
     const hj_cells *cells;
-    lagrange space;
+    hj_lagrange space;
     const double *values;
 } field;
 
 /* For degree 1. A corner at infinity leaves the opposite edge finite, so corners whose barycentric
  * coordinate is zero but for round-off are left out. */
-static double beside_obstacle(const field *u, const simplex *s, int dim, const double *point)
+static double beside_obstacle(const field *u, const hj_simplex *s, int dim, const double *point)
 {
     static const double NO_WEIGHT = 1e-9;
     double sum = 0;
@@ -24,20 +24,20 @@ static double beside_obstacle(const field *u, const simplex *s, int dim, const d
 static void eval(const void *state, size_t cell, const hj_points *at, const hj_jet *out)
 {
     const field *u = state;
-    const element *e = &u->space.element;
+    const hj_element *e = &u->space.element;
     const int dim = e->dim == 1 ? 1 : 2;
-    const simplex s = simplex_at(u->cells, cell);
+    const hj_simplex s = hj_simplex_at(u->cells, cell);
 
-    shape shapes[MOST_NODES];
-    shape here = {0};
+    hj_shape shapes[HJ_ELEMENT_MAX_NODES];
+    hj_shape here = {0};
     for (size_t i = 0; i < at->count; i++) {
         double point[3];
         simplex_coordinates(u->cells, &s, at, i, point);
         /* A linear function has the same derivatives at all points. */
         if (e->degree > 1 || i == 0) {
-            element_shapes(e, point, shapes);
-            here = shape_combine(shapes, e->width, u->space.nodes + e->width * cell, u->values,
-                                 out->order);
+            hj_element_shapes(e, point, shapes);
+            here = hj_shape_combine(shapes, e->width, u->space.nodes + e->width * cell, u->values,
+                                    out->order);
         }
         if (e->degree == 1)
             here.value =
@@ -61,12 +61,13 @@ static hj_status open_basis(hj_field_info *info, hj_pool *pool, size_t *count, c
 {
     const hj_cells *cells = hj_mesh_describe(info->mesh)->cells;
     if (!cells || cells->stride == 4 || cells->hanging_count || info->degree < 1 ||
-        info->degree > HIGHEST_DEGREE)
+        info->degree > HJ_ELEMENT_MAX_DEGREE)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
-                       "it needs segments or triangles, and a degree from 1 to %d", HIGHEST_DEGREE);
+                       "it needs segments or triangles, and a degree from 1 to %d",
+                       HJ_ELEMENT_MAX_DEGREE);
     field *u = hj_pool_take(pool, 1, sizeof *u);
     if (!u) return hj_no_memory(err);
-    HJ_TRY(lagrange_number(info->mesh, info->degree, pool, &u->space, err));
+    HJ_TRY(hj_lagrange_number(info->mesh, info->degree, pool, &u->space, err));
     u->cells = cells;
     u->values = hj_array_values(info->coefficients);
     info->continuous = true;

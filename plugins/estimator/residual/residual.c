@@ -86,7 +86,7 @@ static void add_kinks(const job *j, const bool *given, double *indicators)
         double a[2] = {0};
         double b[2] = {0};
         double jump = 0;
-        const double measure = face_normal(cells, face, normal);
+        const double measure = hj_face_normal(cells, face, normal);
         hj_mesh_vertex(j->mesh, face->vertices[0], a);
         hj_mesh_vertex(j->mesh, face->vertices[1], b);
         for (int d = 0; d < 2; d++) at.x[d] = (a[d] + b[d]) / 2;

@@ -89,7 +89,7 @@ static hj_status build(const void *options_given, hj_mesh **out, hj_error *err)
     if (self->shape == BOXES) return hj_mesh_from_grid(&self->grid, out, err);
     hj_mesh *whole;
     HJ_TRY(hj_mesh_from_grid(&self->grid, &whole, err));
-    const hj_status status = simplices_from(whole, self->shape == CROSSED, out, err);
+    const hj_status status = hj_simplices_from(whole, self->shape == CROSSED, out, err);
     hj_mesh_release(whole);
     return status;
 }

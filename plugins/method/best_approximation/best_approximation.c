@@ -50,7 +50,8 @@ static const hj_option options[] = {
     {0}};
 
 /* The faces along which u may have any kink: those with data, and those where H jumps. */
-static hj_status find_free_faces(stationary *s, const survey *scales, bool **faces, hj_error *err)
+static hj_status find_free_faces(stationary *s, const hamiltonian_scales *scales, bool **faces,
+                                 hj_error *err)
 {
     *faces = hj_pool_copy(&s->pool, s->given, s->info->face_count, sizeof **faces);
     if (!*faces) return hj_no_memory(err);
@@ -62,7 +63,7 @@ static hj_status find_free_faces(stationary *s, const survey *scales, bool **fac
     return status;
 }
 
-static hj_status minimize(run *r, const survey *scales, hj_error *err)
+static hj_status minimize(run *r, const hamiltonian_scales *scales, hj_error *err)
 {
     stationary *s = &r->s;
     const size_t count = s->space.node_count;
@@ -110,7 +111,7 @@ static bool may_fall_back(const config *self)
            has_defaults(self->guide, DEFAULT_GUIDE);
 }
 
-static hj_status compare_with_guide(run *r, const survey *scales, hj_error *err)
+static hj_status compare_with_guide(run *r, const hamiltonian_scales *scales, hj_error *err)
 {
     stationary *s = &r->s;
     const rivals both = {.scales = scales, .s = s, .method = r->options->guide, .guide = r->guide};
@@ -125,7 +126,8 @@ static hj_status compare_with_guide(run *r, const survey *scales, hj_error *err)
 }
 
 /* A solution leaves a mean |H| of order h. Above the order h^(1/2), there may be none. */
-static hj_status report_unguided(const stationary *s, const survey *scales, hj_error *err)
+static hj_status report_unguided(const stationary *s, const hamiltonian_scales *scales,
+                                 hj_error *err)
 {
     double mean = 0;
     for (size_t first = 0; first < s->info->cell_count; first += HJ_CHUNK) {
@@ -148,14 +150,14 @@ static hj_status report_unguided(const stationary *s, const survey *scales, hj_e
 
 static hj_status run_all(run *r, hj_mesh *mesh, hj_field **out, hj_error *err)
 {
-    survey scales;
+    hamiltonian_scales scales;
     HJ_TRY(
         stationary_open(&r->s, r->problem, mesh, r->options->degree, SOURCES_MOVED_QUIETLY, err));
-    HJ_TRY(survey_problem(&r->s, &scales, err));
+    HJ_TRY(find_hamiltonian_scales(&r->s, &scales, err));
     HJ_TRY(find_guide(r, scales.level, err));
     HJ_TRY(find_start(r, mesh, err));
     HJ_TRY(minimize(r, &scales, err));
-    HJ_TRY(survey_solution(&r->s, &scales, err));
+    HJ_TRY(check_convexity_at_solution(&r->s, &scales, err));
     if (r->guide) HJ_TRY(compare_with_guide(r, &scales, err));
     if (!r->options->guided) {
         HJ_TRY(report_unguided(&r->s, &scales, err));

@@ -9,7 +9,7 @@
 #include "stationary/hamiltonian_scales.h"
 
 typedef struct {
-    const survey *scales;
+    const hamiltonian_scales *scales;
     const stationary *s;     /**< its values are the minimizer's */
     const hj_object *method; /**< the guide */
     const double *guide;     /**< its values, per node */

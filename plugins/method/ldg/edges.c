@@ -45,7 +45,7 @@ static void join(const triangles *s, cell_edge *a, cell_edge *b)
 static void connect_face(const triangles *s, const hj_face *face)
 {
     cell_edge *own = edge_at(s, face, 0);
-    own->length = face_normal(s->info->cells, face, own->normal);
+    own->length = hj_face_normal(s->info->cells, face, own->normal);
     own->cell = HJ_NONE;
     if (face->cells[1] == HJ_NONE) return;
     cell_edge *twin = edge_at(s, face, 1);
@@ -98,7 +98,7 @@ hj_status triangles_connect(triangles *s, const inflow *data, hj_pool *pool, hj_
     s->edges = hj_pool_take(pool, info->cell_count, sizeof *s->edges);
     if (pool->failed) return hj_no_memory(err);
     for (size_t cell = 0; cell < info->cell_count; cell++)
-        s->cells[cell] = simplex_at(info->cells, cell);
+        s->cells[cell] = hj_simplex_at(info->cells, cell);
     for (size_t k = 0; k < info->face_count; k++) connect_face(s, &info->faces[k]);
     for (size_t k = 0; k < info->face_count; k++)
         if (info->faces[k].cells[1] == HJ_NONE) HJ_TRY(join_periodic(s, &info->faces[k], err));

@@ -87,7 +87,7 @@ static interval sampled_range(const reference *r, const double *values)
         for (int b = 0; a + b <= steps; b++) {
             const double point[3] = {(double)a / steps, (double)b / steps,
                                      (double)(steps - a - b) / steps};
-            shape shapes[MOST_NODES];
+            hj_shape shapes[HJ_ELEMENT_MAX_NODES];
             centroid_shapes(&r->element, point, shapes);
             double value = 0;
             for (size_t i = 0; i < r->node_count; i++) value += shapes[i].value * values[i];

@@ -2,16 +2,16 @@
  * of that basis at the points of a rule, and W the weights of the rule, M^-1 V^T W takes a function
  * at those points to the nodes of its L2 projection. For a rule on an edge, that is the lift. */
 #include "reference.h"
-#include "elements/residual_term.h"
+#include "elements/lagrange.h"
 
 /* The matrices from the nodes to the values and the two slopes at some points. */
-static void sample(const element *e, double (*points)[3], size_t count, matrix *values,
+static void sample(const hj_element *e, double (*points)[3], size_t count, matrix *values,
                    matrix slopes[2])
 {
     *values = (matrix){.rows = count, .columns = e->width};
     for (int m = 0; m < 2; m++) slopes[m] = *values;
     for (size_t q = 0; q < count; q++) {
-        shape shapes[MOST_NODES];
+        hj_shape shapes[HJ_ELEMENT_MAX_NODES];
         centroid_shapes(e, points[q], shapes);
         for (size_t i = 0; i < e->width; i++) {
             values->at[q][i] = shapes[i].value;
@@ -65,10 +65,10 @@ static int quadrature_order(int degree, bool fine)
 
 hj_status reference_make(reference *r, int degree, bool fine, hj_pool *pool, hj_error *err)
 {
-    const element linear = element_make(2, 1);
-    const cell_rule rule = cell_rule_make(&linear, quadrature_order(degree, fine), pool);
+    const hj_element linear = hj_element_make(2, 1);
+    const hj_rule rule = hj_cell_rule(&linear, quadrature_order(degree, fine), pool);
     if (pool->failed) return hj_no_memory(err);
-    r->element = element_make(2, degree);
+    r->element = hj_element_make(2, degree);
     r->node_count = r->element.width;
     for (size_t i = 0; i < r->node_count; i++)
         for (int m = 0; m < 3; m++)

@@ -15,7 +15,7 @@ enum { MOST_QUADRATURE = 25 };
 /** An index [3] of a matrix is the edge. The two slopes are those from corner 0 towards corners 1
  *  and 2. Integrals are over a cell of area 1, and an edge of length 1. */
 typedef struct {
-    element element;
+    hj_element element;
     size_t node_count;
     double nodes[TRIANGLE_NODES][3];
     double mean_weights[TRIANGLE_NODES]; /**< of the nodes, in the mean of a cell */

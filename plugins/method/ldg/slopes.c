@@ -58,7 +58,7 @@ static inline void record_jump(group *g, size_t lane, size_t q, double jump, dou
 }
 
 /* The slope of the barycentric coordinate of a corner, along a normal. */
-static double along_normal(const simplex *cell, int corner, const double *normal)
+static double along_normal(const hj_simplex *cell, int corner, const double *normal)
 {
     return cell->gradients[corner][0] * normal[0] + cell->gradients[corner][1] * normal[1];
 }

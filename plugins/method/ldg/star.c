@@ -51,7 +51,7 @@ static void add_node(const triangles *s, star *to, const double *x, shifted_node
 /* The point on an edge with data, half way to where a facing node would be. */
 static link link_to_data(const triangles *s, const double *x, size_t cell, size_t node, int e)
 {
-    const element *lattice = &s->reference.element;
+    const hj_element *lattice = &s->reference.element;
     double point[3] = {0};
     for (int m = 1; m < 3; m++) {
         const int corner = (e + m) % 3;
@@ -180,7 +180,7 @@ static bool weigh(star *around)
  * they are found in coordinates in which the cell is equilateral. */
 static bool weigh_in_cell(const triangles *s, size_t cell, star *around)
 {
-    const simplex *own = &s->cells[cell];
+    const hj_simplex *own = &s->cells[cell];
     const cell_edge *edges = s->edges[cell];
     const double longest = fmax(fmax(edges[0].length, edges[1].length), edges[2].length);
     if (longest * longest <= FLAT * 2 * own->measure) return weigh(around);

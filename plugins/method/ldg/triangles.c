@@ -135,7 +135,7 @@ hj_status solve_on_triangles(const dg_config *config, const hj_problem *problem,
     evolution job;
     hj_mesh *cut = NULL;
     hj_status status = evolution_open(&job, &config->evolution, problem, mesh, err);
-    if (status == HJ_OK) status = simplices_from(mesh, false, &cut, err);
+    if (status == HJ_OK) status = hj_simplices_from(mesh, false, &cut, err);
     if (status == HJ_OK) status = run(&job, config, cut, out, stats, err);
     evolution_close(&job);
     hj_mesh_release(cut);

@@ -29,7 +29,7 @@ typedef struct {
     double end;                   /**< the final time */
     double limit, monotone_limit; /**< the stable steps of the two schemes, times the frequency */
     reference reference;
-    simplex *cells;
+    hj_simplex *cells;
     cell_edge (*edges)[3];
 
     /** Per cell: in the stage before, characteristics came in without data. A stage writes its own

@@ -183,7 +183,7 @@ static hj_status run(marcher *s, stationary *problem, bool factored, hj_error *e
     HJ_TRY(neighbours_find(info, &problem->pool, &s->around, err));
     double spacing = INFINITY;
     for (size_t cell = 0; cell < info->cell_count; cell++)
-        spacing = fmin(spacing, simplex_at(s->cells, cell).measure);
+        spacing = fmin(spacing, hj_simplex_at(s->cells, cell).measure);
     HJ_TRY(march_open(m, problem->h, factored, err));
     HJ_TRY(find_jumps_and_walls(s, err));
     HJ_TRY(march_begin(m, info->dim == 2 ? sqrt(spacing) : spacing, err));
@@ -202,7 +202,7 @@ hj_status march_on_simplices(const hj_problem *problem, hj_mesh *mesh, bool fact
     if (status == HJ_OK) status = run(&s, &opened, factored, err);
     if (status == HJ_OK) status = march_report(&s.m, stats, err);
     if (status == HJ_OK)
-        status = lagrange_field_create(opened.mesh, &opened.space, opened.values, out, err);
+        status = hj_lagrange_field(opened.mesh, &opened.space, opened.values, out, err);
     if (status == HJ_OK) status = march_complete_field(&s.m, out, err);
     queue_release(&s.m.queue);
     stationary_close(&opened);

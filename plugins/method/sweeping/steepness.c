@@ -26,9 +26,9 @@ enum {
 /* At each corner, H at rest and at the reduced slope. */
 static void place_cell(const stationary *s, size_t index, batch *b, size_t first)
 {
-    const simplex cell = simplex_at(s->info->cells, index);
+    const hj_simplex cell = hj_simplex_at(s->info->cells, index);
     double p[2];
-    const double u = linear_in_simplex(&cell, 2, s->values, p);
+    const double u = hj_simplex_linear(&cell, 2, s->values, p);
     const double reduced[2] = {p[0] / TOO_STEEP, p[1] / TOO_STEEP};
     for (size_t k = 0; k < 3; k++) {
         const double *x = s->info->cells->coordinates + 2 * (size_t)cell.corners[k];

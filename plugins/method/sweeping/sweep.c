@@ -135,7 +135,7 @@ static hj_status check_data(sweeper *s, hj_error *err)
 static hj_status prepare(sweeper *s, hj_error *err)
 {
     stationary *problem = s->problem;
-    const survey *scales = s->scales;
+    const hamiltonian_scales *scales = s->scales;
     hj_pool *pool = &problem->pool;
     const size_t count = problem->info->vertex_count;
     s->queue = heap_create(pool, count);
@@ -161,7 +161,7 @@ static hj_status prepare(sweeper *s, hj_error *err)
     return HJ_OK;
 }
 
-hj_status sweep(const sweep_config *config, stationary *problem, const survey *scales,
+hj_status sweep(const sweep_config *config, stationary *problem, const hamiltonian_scales *scales,
                 hj_record *stats, hj_error *err)
 {
     sweeper *s = hj_pool_take(&problem->pool, 1, sizeof *s); /* too large for the stack */

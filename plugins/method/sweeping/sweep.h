@@ -10,7 +10,7 @@ typedef struct {
 } sweep_config;
 
 /** Fill problem->values, and put "converged", "iterations" and "history" in `stats`. */
-hj_status sweep(const sweep_config *config, stationary *problem, const survey *scales,
+hj_status sweep(const sweep_config *config, stationary *problem, const hamiltonian_scales *scales,
                 hj_record *stats, hj_error *err);
 
 #endif

@@ -17,7 +17,7 @@ typedef enum {
 typedef struct {
     const sweep_config *config;
     stationary *problem;
-    const survey *scales;
+    const hamiltonian_scales *scales;
     hj_record *stats;
     neighbours around;
     heap queue;              /**< the vertices whose neighbours must be updated */

@@ -23,14 +23,14 @@ static const hj_option options[] = {
 static hj_status run(const sweep_config *config, stationary *s, hj_field **out, hj_record *stats,
                      hj_error *err)
 {
-    survey scales;
-    HJ_TRY(survey_problem(s, &scales, err));
+    hamiltonian_scales scales;
+    HJ_TRY(find_hamiltonian_scales(s, &scales, err));
     HJ_TRY(sweep(config, s, &scales, stats, err));
-    HJ_TRY(survey_solution(s, &scales, err));
+    HJ_TRY(check_convexity_at_solution(s, &scales, err));
     HJ_TRY(check_resolution(s, &scales, err));
     HJ_TRY(warn_if_too_steep(s, err));
     hj_record_put(stats, "dofs", HJ_ENTRY_COUNT, (double)s->unknowns);
-    return lagrange_field_create(s->mesh, &s->space, s->values, out, err);
+    return hj_lagrange_field(s->mesh, &s->space, s->values, out, err);
 }
 
 static hj_status solve(const void *config, const hj_problem *problem, hj_mesh *mesh, hj_field **out,

@@ -96,7 +96,7 @@ static int steps_allowed(const candidate *c)
 }
 
 /* Take in the probe's result. Returns false when the candidate is settled, either way. */
-static bool advance(candidate *c, route kind, const survey *scales)
+static bool advance(candidate *c, route kind, const hamiltonian_scales *scales)
 {
     const probe *p = &c->probe;
     const double value = p->least.value - SHIFT * scales->size;
@@ -188,7 +188,7 @@ static void set_gradient(candidate *c, const hj_cells *cells, hj_id a, hj_id b,
 /* On a jump, H is taken on the cell's own side of it. */
 static void step_inside(candidate *c, const hj_cells *cells, hj_id cell)
 {
-    const simplex inside = simplex_at(cells, cell);
+    const hj_simplex inside = hj_simplex_at(cells, cell);
     for (int d = 0; d < 2; d++) c->probe.x[d] += JUST_INSIDE * (inside.centre[d] - c->probe.x[d]);
 }
 

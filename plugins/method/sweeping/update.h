@@ -44,7 +44,7 @@ typedef void update_sink(void *context, const candidate *c);
 /** It collects candidates, route by route, and solves them a batch at a time. */
 struct updater {
     const stationary *problem;
-    const survey *scales;
+    const hamiltonian_scales *scales;
     const bool *on_jump; /**< per vertex: each of its cells has an H of its own there */
     prober prober;
     update_sink *sink;

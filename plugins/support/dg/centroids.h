@@ -10,6 +10,6 @@
 enum { HIGHEST_ON_TRIANGLES = 4, TRIANGLE_NODES = 15 };
 
 /** Every basis function at a point, which is given by its barycentric coordinates. */
-void centroid_shapes(const element *e, const double point[3], shape *out);
+void centroid_shapes(const hj_element *e, const double point[3], hj_shape *out);
 
 #endif

@@ -41,12 +41,4 @@ static inline size_t corner_of(const hj_cells *cells, size_t cell, hj_id vertex)
 /** The vertex of a triangle that is not on the face; HJ_NONE for the cell HJ_NONE. */
 hj_id opposite_vertex(const hj_cells *cells, const hj_face *face, hj_id cell);
 
-/* Other names. */
-typedef hj_simplex simplex;
-#define simplices_from hj_simplices_from
-#define simplex_at hj_simplex_at
-#define linear_in_simplex hj_simplex_linear
-#define simplex_diameter hj_simplex_diameter
-#define face_normal hj_face_normal
-
 #endif

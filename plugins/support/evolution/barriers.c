@@ -133,10 +133,10 @@ static hj_status sample_edge(rim *s, const hj_face *face, hj_error *err)
     const double along_an_axis = 0.999; /* a unit normal with such a component */
     const hj_mesh_info *info = s->run->info;
     double normal[2], ends[2][2];
-    const double length = face_normal(info->cells, face, normal);
+    const double length = hj_face_normal(info->cells, face, normal);
     for (int d = 0; d < 2; d++)
         if (info->periodic[d] && fabs(normal[d]) > along_an_axis) return HJ_OK;
-    const double depth = simplex_at(info->cells, face->cells[0]).measure / length;
+    const double depth = hj_simplex_at(info->cells, face->cells[0]).measure / length;
     const double inwards[HJ_MAX_DIM] = {-depth * normal[0], -depth * normal[1]};
     for (int k = 0; k < 2; k++)
         hj_mesh_vertex(s->run->scheme->field.mesh, face->vertices[k], ends[k]);

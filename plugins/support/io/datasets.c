@@ -4,21 +4,21 @@
 #include <search.h>
 #include <string.h>
 
-size_t part_count(const part *dataset)
+size_t dataset_count(const dataset_view *dataset)
 {
     size_t count = 1;
     for (int k = 0; k < dataset->axes; k++) count *= dataset->shape[k];
     return count;
 }
 
-size_t part_bytes(const part *dataset)
+size_t dataset_bytes(const dataset_view *dataset)
 {
-    static const size_t sizes[PART_TYPES] = {[PART_REAL] = sizeof(double),
-                                             [PART_INTEGER] = sizeof(int64_t),
-                                             [PART_ID] = sizeof(hj_id),
-                                             [PART_FLAG] = sizeof(bool),
-                                             [PART_TEXT] = sizeof(char)};
-    return part_count(dataset) * sizes[dataset->type];
+    static const size_t sizes[DATASET_TYPES] = {[DATASET_REAL] = sizeof(double),
+                                                [DATASET_INTEGER] = sizeof(int64_t),
+                                                [DATASET_ID] = sizeof(hj_id),
+                                                [DATASET_FLAG] = sizeof(bool),
+                                                [DATASET_TEXT] = sizeof(char)};
+    return dataset_count(dataset) * sizes[dataset->type];
 }
 
 /* An entry of the index. It holds no pointer to its dataset, since the list moves as it grows. */
@@ -32,11 +32,11 @@ static int compare_keys(const void *a, const void *b)
     return strcmp(((const index_key *)a)->name, ((const index_key *)b)->name);
 }
 
-static bool make_room(parts *list)
+static bool make_room(dataset_list *list)
 {
     if (list->count < list->capacity) return true;
     const size_t capacity = 2 * list->capacity + 16;
-    part *items = hj_pool_take(&list->pool, capacity, sizeof *items);
+    dataset_view *items = hj_pool_take(&list->pool, capacity, sizeof *items);
     if (!items) return false;
     if (list->count) memcpy(items, list->items, list->count * sizeof *items);
     list->items = items;
@@ -44,7 +44,7 @@ static bool make_room(parts *list)
     return true;
 }
 
-void parts_add(parts *list, part item)
+void datasets_add(dataset_list *list, dataset_view item)
 {
     if (!make_room(list)) return;
     item.name = hj_pool_string(&list->pool, item.name);
@@ -55,7 +55,7 @@ void parts_add(parts *list, part item)
     else list->pool.failed = true;
 }
 
-const part *parts_find(const parts *list, const char *name)
+const dataset_view *datasets_find(const dataset_list *list, const char *name)
 {
     const index_key *const *node = tfind(&(index_key){.name = name}, &list->by_name, compare_keys);
     return node ? &list->items[(*node)->index] : NULL;
@@ -67,7 +67,7 @@ static void leave_to_pool(void *key)
     (void)key;
 }
 
-void parts_release(parts *list)
+void datasets_release(dataset_list *list)
 {
     tdestroy(list->by_name, leave_to_pool);
     hj_array_release(list->coefficients);

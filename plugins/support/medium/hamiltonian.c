@@ -28,7 +28,7 @@ static const double LINEARITY_TOLERANCE = 1e-9;
 
 typedef struct {
     const stationary *s;
-    const survey *scales;
+    const hamiltonian_scales *scales;
     double notable_change; /* of u; for eval_calm */
 } hamiltonian_probe;
 
@@ -113,8 +113,8 @@ static hj_status sample_vertices(const void *context, size_t first, size_t count
     return medium_sample(job->values, spots, count, job->out + first, err);
 }
 
-hj_status find_jumps_of_hamiltonian(const stationary *s, const survey *scales, hj_pool *pool,
-                                    mesh_jumps *out, hj_error *err)
+hj_status find_jumps_of_hamiltonian(const stationary *s, const hamiltonian_scales *scales,
+                                    hj_pool *pool, mesh_jumps *out, hj_error *err)
 {
     const size_t vertices = s->info->vertex_count;
     double *at_vertices = hj_pool_take(pool, vertices, sizeof *at_vertices);
@@ -149,8 +149,8 @@ void mark_faces_on_jumps(const hj_mesh_info *info, const mesh_jumps *jumps, bool
     }
 }
 
-hj_status speed_jumps_within_cells(const stationary *s, const survey *scales, double least,
-                                   bool *found, hj_error *err)
+hj_status speed_jumps_within_cells(const stationary *s, const hamiltonian_scales *scales,
+                                   double least, bool *found, hj_error *err)
 {
     const hamiltonian_probe self = {.s = s, .scales = scales};
     const medium speeds = medium_of(&self, eval_speeds);
@@ -165,7 +165,7 @@ static hj_interval range_of_values(const stationary *s)
     return range;
 }
 
-hj_status check_resolution(const stationary *s, const survey *scales, hj_error *err)
+hj_status check_resolution(const stationary *s, const hamiltonian_scales *scales, hj_error *err)
 {
     const hj_interval range = range_of_values(s);
     const hamiltonian_probe self = {.s = s,

@@ -39,9 +39,9 @@ static const double CHORD_TOLERANCE = 1e-7;
 /* After solving, the chords in a cell reach to this multiple of the slope of u there. */
 static const double BEYOND_SLOPE = 1.5;
 
-static simplex some_cell(const stationary *s, uint64_t key)
+static hj_simplex some_cell(const stationary *s, uint64_t key)
 {
-    return simplex_at(s->info->cells, (size_t)(scatter(key) * (double)s->info->cell_count));
+    return hj_simplex_at(s->info->cells, (size_t)(scatter(key) * (double)s->info->cell_count));
 }
 
 static double median(double *values, size_t count)
@@ -63,7 +63,8 @@ static void place_on_rays(const stationary *s, double u, double radius, batch *b
 /* Along each ray, double |p| until H has changed by about |H(0)|; stop when half the rays have
  * ended. Starting from far below keeps p where the user's H is meant to be used, whatever the
  * units. If no ray ends, as when H(0) = 0, the scales are left alone. */
-static hj_status follow_rays(const stationary *s, survey *out, bool *found, hj_error *err)
+static hj_status follow_rays(const stationary *s, hamiltonian_scales *out, bool *found,
+                             hj_error *err)
 {
     batch b;
     place_on_rays(s, out->level, 0, &b);
@@ -98,7 +99,7 @@ static hj_status follow_rays(const stationary *s, survey *out, bool *found, hj_e
 
 /* `out` comes with its level, and a guess of the slope. If the rays find nothing better, the size
  * is |dH/dp| times that guess. */
-static hj_status find_scales(const stationary *s, survey *out, hj_error *err)
+static hj_status find_scales(const stationary *s, hamiltonian_scales *out, hj_error *err)
 {
     bool found;
     HJ_TRY(follow_rays(s, out, &found, err));
@@ -152,12 +153,12 @@ static hj_status test_chords(const stationary *s, batch *b, size_t count, double
     return HJ_OK;
 }
 
-hj_status survey_problem(const stationary *s, survey *out, hj_error *err)
+hj_status find_hamiltonian_scales(const stationary *s, hamiltonian_scales *out, hj_error *err)
 {
     const size_t fixed = s->space.node_count - s->unknowns;
     double low = INFINITY;
     double high = -INFINITY;
-    *out = (survey){0};
+    *out = (hamiltonian_scales){0};
     for (size_t v = 0; v < s->space.node_count; v++) {
         if (!s->fixed[v]) continue;
         low = fmin(low, s->values[v]);
@@ -183,7 +184,7 @@ hj_status survey_problem(const stationary *s, survey *out, hj_error *err)
 
 typedef struct {
     const stationary *s;
-    const survey *scales;
+    const hamiltonian_scales *scales;
 } solution_test;
 
 /* One chord in each cell, at the value and round the slope that the solution has there. */
@@ -196,9 +197,9 @@ static hj_status test_cells(const void *context, size_t first, size_t count, hj_
         batch b;
         for (size_t i = 0; i < chords; i++) {
             const size_t cell = first + done + i;
-            const simplex at = simplex_at(s->info->cells, cell);
+            const hj_simplex at = hj_simplex_at(s->info->cells, cell);
             double p[2];
-            const double u = linear_in_simplex(&at, s->info->dim, s->values, p);
+            const double u = hj_simplex_linear(&at, s->info->dim, s->values, p);
             const double radius = BEYOND_SLOPE * sqrt(p[0] * p[0] + p[1] * p[1]);
             place_chord(&b, i, s->info->dim, at.centre, u, radius, cell);
         }
@@ -207,7 +208,8 @@ static hj_status test_cells(const void *context, size_t first, size_t count, hj_
     return HJ_OK;
 }
 
-hj_status survey_solution(const stationary *s, const survey *scales, hj_error *err)
+hj_status check_convexity_at_solution(const stationary *s, const hamiltonian_scales *scales,
+                                      hj_error *err)
 {
     return hj_parallel_chunks(s->info->cell_count, hj_hamiltonian_binding(s->h)->serial, test_cells,
                               &(solution_test){s, scales}, err);

@@ -10,13 +10,14 @@ typedef struct {
     double slope;      /**< a typical |p| where H = 0 */
     double size;       /**< a typical change in H over such a slope */
     bool rises_with_u; /**< dH/du is positive at some sample */
-} survey;
+} hamiltonian_scales;
 
 /** Find the scales, before solving. It refuses an H that is seen not to be convex, and a problem
  *  without data, unless H rises with u. */
-hj_status survey_problem(const stationary *s, survey *out, hj_error *err);
+hj_status find_hamiltonian_scales(const stationary *s, hamiltonian_scales *out, hj_error *err);
 
 /** After solving: test convexity again in every cell, round the values and slopes reached. */
-hj_status survey_solution(const stationary *s, const survey *scales, hj_error *err);
+hj_status check_convexity_at_solution(const stationary *s, const hamiltonian_scales *scales,
+                                      hj_error *err);
 
 #endif

@@ -183,9 +183,9 @@ hj_status stationary_open(stationary *s, const hj_problem *problem, hj_mesh *mes
                           sources_mode sources, hj_error *err)
 {
     *s = (stationary){.problem = problem};
-    HJ_TRY(simplices_from(mesh, false, &s->mesh, err));
+    HJ_TRY(hj_simplices_from(mesh, false, &s->mesh, err));
     s->info = hj_mesh_describe(s->mesh);
-    HJ_TRY(lagrange_number(s->mesh, degree, &s->pool, &s->space, err));
+    HJ_TRY(hj_lagrange_number(s->mesh, degree, &s->pool, &s->space, err));
     s->unknowns = s->space.node_count;
     s->values = hj_pool_take(&s->pool, s->unknowns, sizeof *s->values);
     s->fixed = hj_pool_take(&s->pool, s->unknowns, sizeof *s->fixed);

@@ -10,11 +10,11 @@ typedef struct {
     hj_mesh *mesh;
     const hj_mesh_info *info;
     hj_hamiltonian *h;
-    lagrange space;  /**< the nodes; the vertices come first */
-    double *values;  /**< per node: the data, or infinity */
-    bool *fixed;     /**< per node: it has data */
-    bool *given;     /**< per face: it has data */
-    size_t unknowns; /**< the number of nodes without data */
+    hj_lagrange space; /**< the nodes; the vertices come first */
+    double *values;    /**< per node: the data, or infinity */
+    bool *fixed;       /**< per node: it has data */
+    bool *given;       /**< per face: it has data */
+    size_t unknowns;   /**< the number of nodes without data */
 } stationary;
 
 /** The `accepts` of a method that takes any stationary problem on a 1-D or 2-D mesh that is neither

@@ -7,10 +7,10 @@
 typedef enum { NOTHING_YET, SNAPSHOT, RESULT } event;
 
 /* First its description goes to all ranks, so that they can make room, and then its values. */
-static hj_status send_dataset(parts *list, size_t index, hj_error *err)
+static hj_status send_dataset(dataset_list *list, size_t index, hj_error *err)
 {
     struct {
-        part about;
+        dataset_view about;
         char name[256];
     } head = {0};
     if (team_rank == 0 && index < list->count) {
@@ -23,23 +23,23 @@ static hj_status send_dataset(parts *list, size_t index, hj_error *err)
     hj_status status = HJ_OK;
     if (team_rank != 0) {
         if (coefficients)
-            status = hj_array_create(NULL, part_count(&head.about), &list->coefficients, err);
-        data = coefficients ? NULL : hj_pool_take(&list->pool, part_bytes(&head.about), 1);
+            status = hj_array_create(NULL, dataset_count(&head.about), &list->coefficients, err);
+        data = coefficients ? NULL : hj_pool_take(&list->pool, dataset_bytes(&head.about), 1);
         head.about.name = head.name;
         head.about.data = data;
-        parts_add(list, head.about);
+        datasets_add(list, head.about);
     }
     HJ_TRY(hj_team_agree(list->pool.failed ? hj_no_memory(err) : status, err));
     team_broadcast(0, coefficients ? hj_array_values(list->coefficients) : data,
-                   part_bytes(&head.about));
+                   dataset_bytes(&head.about));
     return HJ_OK;
 }
 
 /* On rank 0, `u` and `stats` are given; on the others they are filled. */
 static hj_status send_field(hj_field **u, hj_record *stats, hj_error *err)
 {
-    parts list = {0};
-    hj_status status = team_rank == 0 ? parts_pack(&list, *u, stats, err) : HJ_OK;
+    dataset_list list = {0};
+    hj_status status = team_rank == 0 ? datasets_pack(&list, *u, stats, err) : HJ_OK;
     if (status == HJ_OK && list.coefficients && !hj_array_values(list.coefficients))
         status =
             hj_fail(err, HJ_ERR_UNSUPPORTED, "a method that is not split gave a field that is");
@@ -48,8 +48,8 @@ static hj_status send_field(hj_field **u, hj_record *stats, hj_error *err)
     for (size_t i = 0; i < (size_t)count && status == HJ_OK; i++)
         status = send_dataset(&list, i, err);
     if (status == HJ_OK)
-        status = hj_team_agree(team_rank == 0 ? HJ_OK : parts_unpack(&list, u, stats, err), err);
-    parts_release(&list);
+        status = hj_team_agree(team_rank == 0 ? HJ_OK : datasets_unpack(&list, u, stats, err), err);
+    datasets_release(&list);
     return status;
 }
 

@@ -59,7 +59,7 @@ typedef struct {
     double x[HJ_MAX_CORNERS][HJ_MAX_DIM];
     double values[HJ_MAX_CORNERS];
     size_t origins[HJ_MAX_CORNERS];
-    simplex simplex; /* of a stored mesh */
+    hj_simplex simplex; /* of a stored mesh */
 } cell;
 
 /* One source's W, tau and D tau at the corners of a cell. */
@@ -98,7 +98,7 @@ static void describe_cell(const factored *u, size_t index, cell *out)
     const hj_cells *stored = hj_mesh_describe(u->mesh)->cells;
     size_t vertices[HJ_MAX_CORNERS];
     out->count = hj_mesh_corners(u->mesh, index, vertices);
-    if (stored) out->simplex = simplex_at(stored, index);
+    if (stored) out->simplex = hj_simplex_at(stored, index);
     for (int k = 0; k < out->count; k++) {
         const int anticlockwise = k ^ (k >> 1 & 1); /* it swaps the corners 2 and 3 */
         const size_t vertex = vertices[stored ? k : anticlockwise];

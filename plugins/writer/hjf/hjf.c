@@ -16,17 +16,17 @@ hid_t hjf_access(void)
     return access;
 }
 
-hid_t hjf_type(part_type type)
+hid_t hjf_type(dataset_type type)
 {
     return (hid_t[]){H5T_IEEE_F64LE, H5T_STD_I64LE, H5T_STD_U32LE, H5T_STD_U8LE}[type];
 }
 
-size_t hjf_rows_at_once(const part *p)
+size_t hjf_rows_at_once(const dataset_view *p)
 {
-    return VALUES_AT_ONCE / (part_count(p) / p->shape[0]) + 1;
+    return VALUES_AT_ONCE / (dataset_count(p) / p->shape[0]) + 1;
 }
 
-bool hjf_move_rows(hid_t dataset, const part *p, size_t first, size_t count, double *values,
+bool hjf_move_rows(hid_t dataset, const dataset_view *p, size_t first, size_t count, double *values,
                    bool writing)
 {
     const hsize_t start[HJ_MAX_DIM] = {first};

@@ -25,14 +25,14 @@ hj_status hjf_read(const char *path, hj_field **out, hj_record *statistics, hj_e
 hid_t hjf_access(void);
 
 /** The type in which numbers are stored. A text has a type of its own length. */
-hid_t hjf_type(part_type type);
+hid_t hjf_type(dataset_type type);
 
 /** Read or write some rows, along the first axis, of the coefficients. */
-bool hjf_move_rows(hid_t dataset, const part *p, size_t first, size_t count, double *values,
+bool hjf_move_rows(hid_t dataset, const dataset_view *p, size_t first, size_t count, double *values,
                    bool writing);
 
 /** How many rows to move at a time. */
-size_t hjf_rows_at_once(const part *p);
+size_t hjf_rows_at_once(const dataset_view *p);
 
 /** Close any kind of identifier; one that failed to open is passed over. */
 bool hjf_close(hid_t id);

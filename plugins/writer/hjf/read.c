@@ -9,7 +9,7 @@ typedef struct {
     hid_t file;
     double file_bytes;
     double links; /* followed so far */
-    parts list;
+    dataset_list list;
     hj_status status;
     hj_error *err;
     /* Of the coefficients: */
@@ -72,7 +72,7 @@ static bool is_contiguous(hid_t dataset)
     return contiguous;
 }
 
-static bool describe(const reader *r, hid_t dataset, hid_t type, part *p)
+static bool describe(const reader *r, hid_t dataset, hid_t type, dataset_view *p)
 {
     if (!is_contiguous(dataset)) return false;
     const hid_t space = H5Dget_space(dataset);
@@ -82,8 +82,8 @@ static bool describe(const reader *r, hid_t dataset, hid_t type, part *p)
     hjf_close(space);
     if (!has_values || p->axes < 0 || p->axes > HJ_MAX_DIM) return false;
     p->type = 0;
-    while (p->type < PART_TEXT && H5Tequal(type, hjf_type(p->type)) <= 0) p->type++;
-    if (p->type == PART_TEXT) {
+    while (p->type < DATASET_TEXT && H5Tequal(type, hjf_type(p->type)) <= 0) p->type++;
+    if (p->type == DATASET_TEXT) {
         if (p->axes > 0 || H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) != 0)
             return false;
         shape[p->axes++] = H5Tget_size(type);
@@ -93,29 +93,30 @@ static bool describe(const reader *r, hid_t dataset, hid_t type, part *p)
         p->shape[k] = shape[k];
         count *= shape[k] ? (double)shape[k] : 1;
     }
-    return count <= r->file_bytes && (double)part_bytes(p) <= r->file_bytes;
+    return count <= r->file_bytes && (double)dataset_bytes(p) <= r->file_bytes;
 }
 
 static hj_status get_dataset(reader *r, hid_t dataset, hid_t type, const char *name, hj_error *err)
 {
-    part p = {.name = name};
+    dataset_view p = {.name = name};
     uint32_t sum;
     if (!describe(r, dataset, type, &p) || !get_attribute(dataset, "crc32", &sum))
         return damaged(err, "%s is not as the format has it", name);
     if (strcmp(name, COEFFICIENTS) == 0) {
-        if (p.type != PART_REAL || p.axes == 0 || part_count(&p) == 0)
+        if (p.type != DATASET_REAL || p.axes == 0 || dataset_count(&p) == 0)
             return damaged(err, "%s is not as the format has it", name);
         r->stored_sum = sum;
     } else {
-        HJ_TRY(hj_memory_require((double)part_bytes(&p), "it", err));
-        void *data = hj_pool_take(&r->list.pool, part_bytes(&p) + 1, 1); /* so a text always ends */
+        HJ_TRY(hj_memory_require((double)dataset_bytes(&p), "it", err));
+        void *data =
+            hj_pool_take(&r->list.pool, dataset_bytes(&p) + 1, 1); /* so a text always ends */
         if (!data) return hj_no_memory(err);
         if (H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) < 0 ||
-            crc32_z(0, data, part_bytes(&p)) != sum)
+            crc32_z(0, data, dataset_bytes(&p)) != sum)
             return damaged(err, "the checksum of %s is wrong", name);
         p.data = data;
     }
-    parts_add(&r->list, p);
+    datasets_add(&r->list, p);
     return r->list.pool.failed ? hj_no_memory(err) : hj_poll(NULL, 0, err);
 }
 
@@ -183,23 +184,23 @@ static herr_t follow_link(hid_t group, const char *name, const H5L_info_t *link,
     return parent->r->status != HJ_OK;
 }
 
-static bool basis_splits(const parts *list)
+static bool basis_splits(const dataset_list *list)
 {
-    const part *name = parts_find(list, "field/basis");
+    const dataset_view *name = datasets_find(list, "field/basis");
     const hj_plugin *plugin;
     hj_error ignored;
-    return hj_team_ranks() > 1 && name && name->type == PART_TEXT &&
+    return hj_team_ranks() > 1 && name && name->type == DATASET_TEXT &&
            hj_plugin_find("basis", name->data, &plugin, &ignored) == HJ_OK &&
            ((const hj_basis_ops *)plugin->ops)->splits;
 }
 
 /* Each rank reads its own rows of the coefficients, or all of them if the basis is not split. */
-static hj_status get_slab(reader *r, const part *p, hj_error *err)
+static hj_status get_slab(reader *r, const dataset_view *p, hj_error *err)
 {
     const bool split = basis_splits(&r->list);
     const size_t rank = split ? (size_t)hj_team_rank() : 0;
     const size_t ranks = split ? (size_t)hj_team_ranks() : 1;
-    const size_t width = part_count(p) / p->shape[0];
+    const size_t width = dataset_count(p) / p->shape[0];
     const size_t most = hjf_rows_at_once(p);
     const size_t begin = p->shape[0] * rank / ranks;
     const size_t end = p->shape[0] * (rank + 1) / ranks;
@@ -237,7 +238,7 @@ static hj_status get_datasets(reader *r, const char *path, hj_error *err)
             "it has format version %u, from a newer hjlab; this one, %s, reads up to version %d",
             version, hj_version(), HJF_VERSION);
     HJ_TRY(get_group(r->file, &(folder){.r = r, .path = ""}, err));
-    const part *coefficients = parts_find(&r->list, COEFFICIENTS);
+    const dataset_view *coefficients = datasets_find(&r->list, COEFFICIENTS);
     return coefficients ? get_slab(r, coefficients, err) : HJ_OK;
 }
 
@@ -271,8 +272,8 @@ hj_status hjf_read(const char *path, hj_field **out, hj_record *statistics, hj_e
     hj_status status = hj_team_agree(get_datasets(&r, path, err), err);
     if (r.file >= 0) hjf_close(r.file);
     if (status == HJ_OK && r.slab) status = join_slabs(&r, err);
-    if (status == HJ_OK) status = parts_unpack(&r.list, out, statistics, err);
+    if (status == HJ_OK) status = datasets_unpack(&r.list, out, statistics, err);
     hj_array_release(r.slab);
-    parts_release(&r.list);
+    datasets_release(&r.list);
     return status;
 }

@@ -24,11 +24,11 @@ static bool put_attribute(hid_t owner, const char *name, uint32_t value)
 }
 
 /* A few rows at a time, since they may be on other ranks. */
-static hj_status put_coefficients(parts *list, const part *p, hid_t dataset, uLong *sum,
-                                  hj_error *err)
+static hj_status put_coefficients(dataset_list *list, const dataset_view *p, hid_t dataset,
+                                  uLong *sum, hj_error *err)
 {
     const size_t rows = p->shape[0];
-    const size_t width = part_count(p) / rows;
+    const size_t width = dataset_count(p) / rows;
     const size_t most = hjf_rows_at_once(p);
     double *values = hj_pool_take(&list->pool, (rows < most ? rows : most) * width, sizeof *values);
     if (!values) return hj_no_memory(err);
@@ -43,10 +43,10 @@ static hj_status put_coefficients(parts *list, const part *p, hid_t dataset, uLo
     return HJ_OK;
 }
 
-static hj_status put_dataset(parts *list, const part *p, hid_t file, hid_t links, hid_t layout,
-                             hj_error *err)
+static hj_status put_dataset(dataset_list *list, const dataset_view *p, hid_t file, hid_t links,
+                             hid_t layout, hj_error *err)
 {
-    const bool text = p->type == PART_TEXT;
+    const bool text = p->type == DATASET_TEXT;
     const hsize_t shape[HJ_MAX_DIM] = {p->shape[0], p->shape[1], p->shape[2], p->shape[3]};
     const hid_t type = H5Tcopy(text ? H5T_C_S1 : hjf_type(p->type));
     const hid_t space = H5Screate_simple(text ? 0 : p->axes, shape, NULL);
@@ -55,7 +55,7 @@ static hj_status put_dataset(parts *list, const part *p, hid_t file, hid_t links
         H5Tset_cset(type, H5T_CSET_UTF8);
     }
     const hid_t dataset = H5Dcreate2(file, p->name, type, space, links, layout, H5P_DEFAULT);
-    uLong sum = p->data ? crc32_z(0, p->data, part_bytes(p)) : 0;
+    uLong sum = p->data ? crc32_z(0, p->data, dataset_bytes(p)) : 0;
     hj_status status = HJ_OK;
     if (!p->data) status = put_coefficients(list, p, dataset, &sum, err);
     else if (H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, p->data) < 0)
@@ -68,17 +68,17 @@ static hj_status put_dataset(parts *list, const part *p, hid_t file, hid_t links
 }
 
 /* HDF5 recovers badly from a full disk, so the room is tried before it begins. */
-static hj_status try_room(const parts *list, int descriptor, hj_error *err)
+static hj_status try_room(const dataset_list *list, int descriptor, hj_error *err)
 {
     size_t bytes = BYTES_PER_FILE;
     for (size_t i = 0; i < list->count; i++)
-        bytes += BYTES_PER_DATASET + part_bytes(&list->items[i]);
+        bytes += BYTES_PER_DATASET + dataset_bytes(&list->items[i]);
     const bool lacking = fallocate(descriptor, 0, 0, (off_t)bytes) != 0 &&
                          (errno == ENOSPC || errno == EFBIG || errno == EDQUOT);
     return lacking ? failure(err) : HJ_OK;
 }
 
-static hj_status put_datasets(parts *list, const hj_target *target, hj_error *err)
+static hj_status put_datasets(dataset_list *list, const hj_target *target, hj_error *err)
 {
     HJ_TRY(try_room(list, fileno(target->stream), err));
     const hid_t access = hjf_access();
@@ -107,9 +107,9 @@ hj_status hjf_write(const void *config, const hj_subject *subject, const hj_targ
     if (subject->mesh && !subject->field)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,
                        ".hjf holds a solution; write a mesh as .csv, .msh or .vtu");
-    parts list = {0};
-    hj_status status = parts_pack(&list, subject->field, subject->figures, err);
+    dataset_list list = {0};
+    hj_status status = datasets_pack(&list, subject->field, subject->figures, err);
     if (status == HJ_OK) status = put_datasets(&list, target, err);
-    parts_release(&list);
+    datasets_release(&list);
     return status;
 }
