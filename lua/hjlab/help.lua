@@ -11,7 +11,7 @@ usage: hjlab run SCENARIO [key=value ...] [options]   run a Lua scenario, with i
        hjlab plugins                                  list the plugins
        hjlab help [KIND.NAME]                         describe one, such as method.sweeping; or all
        hjlab new KIND NAME                            write the folder NAME, with a working plugin
-       hjlab check FILE                               test a compiled plugin against its interface
+       hjlab check FILE [key=value ...]               test a compiled plugin against its interface
        hjlab --version
 
 options:
@@ -21,6 +21,8 @@ options:
   --checkpoint S  keep a checkpoint every S seconds (default: 300), or never
   --resume        go on from the last checkpoint of the same command
   --quiet         give no notes and no progress; warnings remain
+  --dim N         check only the cases in N dimensions
+  --time-limit S  fail a test of check after S seconds (default: 60)
 
 exit status: 0; 1 error; 2 wrong usage; 3 a solve did not converge; 130 interrupted]]
 

@@ -9,8 +9,8 @@ static const double BYTES_PER_FIELD = 1000; /* beside its values */
 
 enum { LONGEST_PATH = PATH_MAX + 64 }; /* a stem, and room for what follows it */
 
-volatile sig_atomic_t keeper_at_work;
-volatile sig_atomic_t keeper_has_written;
+volatile sig_atomic_t checkpoints_in_use;
+volatile sig_atomic_t checkpoint_was_written;
 
 /* By this rank alone: the others give their slabs whenever they next wait. */
 static hj_status save(const char *path, const hj_field *u, const hj_record *entries, hj_error *err)
@@ -37,7 +37,7 @@ static int native_save(lua_State *L)
     hj_status status = hj_record_check(entries, &err);
     if (status == HJ_OK) status = save(path, NULL, entries, &err);
     raise_unless_ok(L, status, &err);
-    keeper_has_written = true;
+    checkpoint_was_written = true;
     return 0;
 }
 
@@ -102,7 +102,7 @@ hj_status checkpoint_writer_keep(checkpoint_writer *self, hj_field *u, hj_record
     hj_status status = hj_record_check(state, err);
     if (status == HJ_OK) status = write_waiting(self, err);
     if (status == HJ_OK) status = save(path, u, state, err);
-    if (status == HJ_OK) keeper_has_written = true;
+    if (status == HJ_OK) checkpoint_was_written = true;
     return forgive_unless_required(self, status, err);
 }
 

@@ -23,10 +23,10 @@ typedef struct {
 } checkpoint_writer;
 
 /** For the handler of signals: an evolution is running that should get time for its checkpoint. */
-extern volatile sig_atomic_t keeper_at_work;
+extern volatile sig_atomic_t checkpoints_in_use;
 
 /** For the same: this process has written a checkpoint. */
-extern volatile sig_atomic_t keeper_has_written;
+extern volatile sig_atomic_t checkpoint_was_written;
 
 /** Retain a snapshot until it is written. */
 hj_status checkpoint_writer_hold(checkpoint_writer *self, hj_field *snapshot, hj_error *err);

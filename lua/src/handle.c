@@ -29,6 +29,15 @@ void *handle_check(lua_State *L, int index, const handle_type *type)
     return *place;
 }
 
+void handle_extend(lua_State *L, const handle_type *type, const luaL_Reg *methods)
+{
+    luaL_getmetatable(L, type->name);
+    lua_getfield(L, -1, "__index");
+    lua_getupvalue(L, -1, 1);
+    luaL_setfuncs(L, methods, 0);
+    lua_pop(L, 3);
+}
+
 int handle_close(lua_State *L, const handle_type *type)
 {
     void **place = luaL_checkudata(L, 1, type->name);

@@ -70,7 +70,7 @@ static void show_event(void *user, hj_event event, const char *text, double frac
 /* End the program after a signal. This is safe in a signal handler. */
 static void leave(void)
 {
-    const char *message = keeper_has_written
+    const char *message = checkpoint_was_written
                               ? "\nhjlab: interrupted; --resume goes on from the last checkpoint\n"
                               : "\nhjlab: interrupted\n";
     const bool written = write(STDERR_FILENO, message, strlen(message)) > 0;
@@ -82,8 +82,8 @@ static void leave_from_lua(lua_State *L, lua_Debug *where)
 {
     (void)where;
     /* In a team a snapshot is let finish, since the other ranks wait for this one in its calls. */
-    if (keeper_at_work && in_team) return;
-    if (keeper_at_work) luaL_error(L, "interrupted");
+    if (checkpoints_in_use && in_team) return;
+    if (checkpoints_in_use) luaL_error(L, "interrupted");
     fflush(NULL);
     leave();
 }
@@ -96,7 +96,7 @@ static void set_alarm(void)
 static void on_alarm(int unused)
 {
     (void)unused;
-    if (!keeper_at_work) leave();
+    if (!checkpoints_in_use) leave();
     set_alarm();
 }
 

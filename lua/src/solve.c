@@ -132,7 +132,7 @@ static hj_status run(const hj_problem *problem, hj_mesh *mesh, const hj_object *
     const bool keeps = observer->keep != NULL;
     hj_mesh_retain(mesh); /* a callback might close it */
     depth++;
-    keeper_at_work += keeps;
+    checkpoints_in_use += keeps;
     generator_count_solve(generator_of(user->L));
     hj_status status = observer->count || keeps || observer->resume
                            ? hj_solve_observed(problem, mesh, method, observer, u, stats, err)
@@ -140,7 +140,7 @@ static hj_status run(const hj_problem *problem, hj_mesh *mesh, const hj_object *
     if (status == HJ_OK) status = replay(user, err);
     if (status != HJ_OK) hj_field_release(*u);
     depth--;
-    keeper_at_work -= keeps;
+    checkpoints_in_use -= keeps;
     checkpoint_writer_release(&user->files);
     /* After a signal no error is shown, and this one says that there is no checkpoint. */
     if (status == HJ_ERR_IO && hj_poll(NULL, 0, &(hj_error){0}) != HJ_OK)

@@ -18,7 +18,26 @@
 ---@field corners fun(self: hjlab.Mesh, cell: integer): number[][]
 ---@field hanging integer nodes in the middle of an edge
 ---@field simplicial boolean made of segments or triangles
----@field refine fun(self: hjlab.Mesh, how: integer|{ cells: integer[] }|nil): hjlab.Mesh
+---@field refine fun(self: hjlab.Mesh, how: integer|{ cells: integer[], refiner: string|hjlab.Object|nil }|nil): hjlab.Mesh
+---@field coordinates fun(self: hjlab.Mesh): hjlab.Array, hjlab.Array?, hjlab.Array?, hjlab.Array?
+---@field cell_vertices fun(self: hjlab.Mesh, cell: integer): integer[]
+---@field boundary_vertices fun(self: hjlab.Mesh, group: string?): integer[]
+---@field axes fun(self: hjlab.Mesh): table[]?
+
+---@class hjlab.Array
+---@field [integer] number
+---@field shape integer[]?
+---@field map fun(self: hjlab.Array, f: function, ...: hjlab.Array|number): hjlab.Array
+---@field shift fun(self: hjlab.Array, axis: integer, by: integer): hjlab.Array
+---@field range fun(self: hjlab.Array): number, number
+---@field sum fun(self: hjlab.Array): number
+---@operator add(hjlab.Array|number): hjlab.Array
+---@operator sub(hjlab.Array|number): hjlab.Array
+---@operator mul(hjlab.Array|number): hjlab.Array
+---@operator div(hjlab.Array|number): hjlab.Array
+---@operator pow(hjlab.Array|number): hjlab.Array
+---@operator unm: hjlab.Array
+---@operator len: integer
 
 ---@class hjlab.Solution
 ---@field mesh hjlab.Mesh
@@ -32,6 +51,8 @@
 ---@field path fun(self: hjlab.Solution, ...: number): number[][]
 ---@field slice fun(self: hjlab.Solution, at: table<string, number>): hjlab.Solution
 ---@field envelope fun(self: hjlab.Solution, options: table?): hjlab.Solution
+---@field values fun(self: hjlab.Solution): number[]
+---@field coordinates fun(self: hjlab.Solution): hjlab.Array, hjlab.Array?, hjlab.Array?, hjlab.Array?
 ---@field close fun(self: hjlab.Solution)
 ---@field stats table<string, any>
 ---@field error fun(self: hjlab.Solution, norm: string, exact: any): number

@@ -30,6 +30,18 @@ hj.linear = {}
 hj.path = {}
 ---@type hjlab.Constructors
 hj.transform = {}
+---@type hjlab.Constructors
+hj.problem = {}
+---@type hjlab.Constructors
+hj.refiner = {}
+---@type hjlab.Constructors
+hj.stepper = {}
+---@type hjlab.Constructors
+hj.flux = {}
+---@type hjlab.Constructors
+hj.limiter = {}
+---@type hjlab.Constructors
+hj.term = {}
 
 ---@generic T: table
 ---@param defaults T
@@ -102,9 +114,21 @@ function hj.study(options) end
 ---@return hjlab.Report
 function hj.report(items) end
 
----@param kind "minimizer"|"estimator"
----@param body function
+---@param kind "stepper"|"flux"|"limiter"|"term"|"method"|"minimizer"|"estimator"
+---@param body function|{ a: number[][], b: number[], c: number[]? }
+---@param options table?
 ---@return hjlab.Object
-function hj.define(kind, body) end
+function hj.define(kind, body, options) end
+
+---@param source integer|number[]|hjlab.Array|hjlab.Solution
+---@param value number?
+---@return hjlab.Array
+function hj.array(source, value) end
+
+---@param mesh hjlab.Mesh
+---@param values hjlab.Array|number[]
+---@param options { time: number?, basis: string?, degree: integer?, order: integer? }?
+---@return hjlab.Solution
+function hj.field(mesh, values, options) end
 
 return hj

@@ -44,10 +44,82 @@ function native.unconverged() end
 ---@param text string
 function native.fail_to_converge(text) end
 
----@param kind string
----@param body function
+---@alias hjlab.Definer fun(definition: table): hjlab.Object
+
+---@type hjlab.Definer
+native.define_estimator = nil
+---@type hjlab.Definer
+native.define_flux = nil
+---@type hjlab.Definer
+native.define_limiter = nil
+---@type hjlab.Definer
+native.define_method = nil
+---@type hjlab.Definer
+native.define_minimizer = nil
+---@type hjlab.Definer
+native.define_stepper = nil
+---@type hjlab.Definer
+native.define_term = nil
+
+---@param source integer|number[]|hjlab.Array|hjlab.Solution
+---@param value number?
+---@return hjlab.Array
+function native.array(source, value) end
+
+---@param mesh hjlab.Mesh
+---@param values hjlab.Array|number[]
+---@param basis string
+---@param degree integer
+---@param order integer
+---@param time number
+---@return hjlab.Solution
+function native.field(mesh, values, basis, degree, order, time) end
+
+---@param u hjlab.Solution
+---@param time number
+---@return hjlab.Solution
+function native.field_at_time(u, time) end
+
+--- H at the point for which a piece is being called, with other slopes.
+---@param numbers number[]
+---@param slopes number[]
+---@return number
+function native.hamiltonian_here(numbers, slopes) end
+
+---@param f function
+---@return function?
+function native.evaluator_function(f) end
+
+---@param problem hjlab.Object
+---@param members table
 ---@return hjlab.Object
-function native.define(kind, body) end
+function native.problem_with_members(problem, members) end
+
+---@class hjlab.Plan
+---@field estimator string?
+---@field estimator_settings table?
+---@field method_settings table?
+---@field start_option string?
+---@field shortfall string?
+---@field needs_bound boolean
+---@field takes_hanging_nodes boolean
+---@field keeps_mesh boolean
+
+--- The plan for the first level of hj.adapt; or with the last four arguments, for the next.
+---@param problem hjlab.Object
+---@param method hjlab.Object
+---@param tolerance number
+---@param u hjlab.Solution?
+---@param stats table?
+---@param estimator hjlab.Object?
+---@param estimate table?
+---@return hjlab.Plan
+function native.plan(problem, method, tolerance, u, stats, estimator, estimate) end
+
+---@param method hjlab.Object
+---@param mesh hjlab.Mesh
+---@return integer? nil if the method does not say
+function native.unknowns(method, mesh) end
 
 --- Write a file as the writers do: whole or not at all, making its folders.
 ---@param path string
@@ -55,26 +127,28 @@ function native.define(kind, body) end
 ---@return string path
 function native.write_text(path, text) end
 
---- At x, u and p: H alone, then H, dH/du and dH/dp from one call.
----@param h hjlab.Object
----@param mesh hjlab.Mesh
----@param ... number
----@return number[]
-function native.hamiltonian_at(h, mesh, ...) end
+--- The name of the status, if this is the latest error of the library.
+---@param problem any
+---@return string?
+function native.status_of(problem) end
 
---- A saved file: its solution, if it has one, and its figures.
+--- For the trials: calls of the interfaces that a scenario cannot reach.
+---@return table<string, function>
+function native.trial_calls() end
+
+--- A saved file: its solution, if it has one, and its statistics.
 ---@param path string
 ---@param problem hjlab.Object?
 ---@return hjlab.Solution?
 ---@return table
 function native.load(path, problem) end
 
---- Save figures alone, from this rank.
+--- Save statistics alone, from this rank.
 ---@param path string
----@param figures table<string, number|boolean|number[]>
-function native.save(path, figures) end
+---@param statistics table<string, number|boolean|number[]>
+function native.save(path, statistics) end
 
---- Per part of the problem, a number that depends on it, and the scale of that number.
+--- Per member of the problem, a number that depends on it, and the scale of that number.
 ---@param problem hjlab.Object
 ---@param mesh hjlab.Mesh
 ---@param with_exact boolean?

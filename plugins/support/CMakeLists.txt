@@ -18,13 +18,13 @@ hjlab_strict(hjlab_support)
 set(installed ${HJLAB_LIB}/libhjlab_support.a)
 add_custom_command(OUTPUT ${installed} DEPENDS hjlab_support publish.cmake VERBATIM
     COMMAND ${CMAKE_COMMAND} -DFROM=$<TARGET_FILE:hjlab_support> -DTO=${installed} -DNM=${CMAKE_NM}
-        -DLINKER=${CMAKE_LINKER} -DOBJCOPY=${CMAKE_OBJCOPY} -DAR=${CMAKE_AR}
+        -DCOMPILER=${CMAKE_C_COMPILER} -DOBJCOPY=${CMAKE_OBJCOPY} -DAR=${CMAKE_AR}
         -P ${CMAKE_CURRENT_SOURCE_DIR}/publish.cmake)
 add_custom_target(hjlab_installed_support ALL DEPENDS ${installed})
 install(FILES ${installed} DESTINATION lib)
 
 # A kernel bound by arithmetic. Its last digit depends on whether the processor has AVX-512.
-set_source_files_properties(dg/dg_tile.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(dg/tile.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 file(GLOB kernels evolution/*.c dg/*.c boxes/tensor.c)
 set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS ${HJLAB_KERNEL_OPTIONS})
 

@@ -59,6 +59,22 @@ function tests.what_examines_a_solution()
   end)
 end
 
+require "hjlab.native".add_plugin_folder(check.build .. "/tests/plugins")
+
+function tests.added_terms()
+  local H = hj.hamiltonian.eikonal {}
+  fail_each(function()
+    local terms = { hj.term.trial {}, hj.functional.least_squares { terms = hj.term.trial { form = "bend", place = "cells" } } }
+    local method = hj.method.best_approximation { functional = hj.functional.l1 { entropy = "none", terms = terms } }
+    return hj.solve(hj.stationary { H = H, boundary = 0 }, check.box(2), method).stats.functional
+  end)
+end
+
+function tests.a_limiter()
+  local problem = hj.evolution { H = hj.hamiltonian.advection { velocity = { 1, 1 } }, initial = 1, boundary = 0, time = 0.01 }
+  fail_each(function() return hj.solve(problem, check.box(2), hj.method.ldg { limiter = "blur", step = 0.01 })(0.3, 0.3) end)
+end
+
 function tests.files()
   local u = solves.marching(keeping())
   fail_each(function()

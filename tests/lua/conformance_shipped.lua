@@ -19,12 +19,6 @@ local OPTIONS = {
   ["writer.pvd"] = "files=\"{'a.vtu'}\" times=0",
 }
 
--- These fail one test each, for a reason that is theirs.
-local KNOWN_FAILURES = {
-  -- Near an extremum of u it goes over from Lax-Friedrichs to Godunov, by a share that depends on p- and p+.
-  ["flux.node"] = "it is not monotone",
-}
-
 -- A lone process of Open MPI needs no daemon and no network, and leaks as it does under mpirun.
 local ALONE = "OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self "
   .. (check.sanitized and check.mpirun(1):match "^env (.-)timeout" or "")
@@ -38,8 +32,8 @@ for file in check.output_of("ls '%s/lib/hjlab'", check.build):gmatch "[^\n]+" do
       local status, output, errors = check.shell(("%s'%s/bin/hjlab' check '%s/lib/hjlab/%s' %s")
         :format(plugin == "team.mpi" and ALONE or "", check.build, check.build, file, OPTIONS[plugin] or ""))
       local failures = select(2, output:gsub("\nnot ok ", ""))
-      lu.assertEquals({ status, failures }, KNOWN_FAILURES[plugin] and { 1, 1 } or { 0, 0 }, output .. errors)
-      lu.assertStrContains(output, KNOWN_FAILURES[plugin] or "\nok 3 - ")
+      lu.assertEquals({ status, failures }, { 0, 0 }, output .. errors)
+      lu.assertStrContains(output, "\nok 3 - ")
     end
   end
 end

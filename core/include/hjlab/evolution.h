@@ -99,7 +99,8 @@ typedef struct {
 
 /** Plugins of kind "flux": numerical Hamiltonians. A flux must equal H where p- = p+, fall as p+
  *  rises, and rise with p-. The length of the steps follows from `low` and `high`, so it must
- *  change with p- and p+ no faster than that of Lax and Friedrichs may. */
+ *  change with p- and p+ no faster than that of Lax and Friedrichs may. It may also go over from
+ * that flux to Godunov's, by any share. */
 typedef struct {
     size_t size;
     /** Optional: change `value`. Unless the binding is serial, several threads call it at once. The
@@ -120,7 +121,12 @@ typedef struct {
 static inline hj_status hj_flux_hamiltonian(const hj_flux_batch *batch, double *const *p,
                                             double *out, hj_error *err)
 {
-    const hj_inputs in = {.size = sizeof in, .count = batch->count, .t = batch->t, .x = batch->x, .u = batch->u, .p = (const double *const *)p};
+    const hj_inputs in = {.size = sizeof in,
+                          .count = batch->count,
+                          .t = batch->t,
+                          .x = batch->x,
+                          .u = batch->u,
+                          .p = (const double *const *)p};
     const hj_outputs wanted = {.size = sizeof wanted, .value = out};
     return hj_hamiltonian_compute(batch->h, &in, &wanted, err);
 }

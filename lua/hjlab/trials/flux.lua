@@ -13,6 +13,9 @@ local ROUND_OFF = 1e-11
 --- A flux may search between p- and p+ for an extremum of H, and miss it by this share of their distance.
 local RESOLUTION = 1e-4
 
+--- So many slopes find an extremum of H more closely than that.
+local SAMPLES = 10000
+
 --- The slopes lie between minus this and this, also after they are raised by up to RISE.
 local STEEPEST, RISE = 2, 0.4
 
@@ -68,25 +71,30 @@ local function central_value(case, point)
   end)))
 end
 
---- The flux at some points, with what the driver would add. The bounds of dH/dp at each also hold at its partner, so
---- that a pair of points shares them.
+--- A point with what the driver would add: the bounds of dH/dp, and last the flux of Lax and Friedrichs. The bounds also
+--- hold at its partner, so that a pair of points shares them.
+---@param point number[]
+---@param partner number[]
+---@return number[]
+local function with_bounds(case, point, partner)
+  local dim = case.dim
+  local row, lax_friedrichs = { table.unpack(point) }, central_value(case, point)
+  for d = 1, dim do
+    local low, high = speeds_at(case, point, d)
+    local other_low, other_high = speeds_at(case, partner, d)
+    low, high = math.min(low, other_low), math.max(high, other_high)
+    row[3 * dim + 1 + d], row[4 * dim + 1 + d] = low, high
+    lax_friedrichs = lax_friedrichs - math.max(high, -low) * (row[2 * dim + 1 + d] - row[dim + 1 + d]) / 2
+  end
+  row[5 * dim + 2] = lax_friedrichs
+  return row
+end
+
 ---@param points number[][]
 ---@param partners number[][]
 ---@return number[]
 local function fluxes(flux, h, case, points, partners)
-  local dim = case.dim
-  return calls.flux_eval(flux, h, trial.list(#points, function(i)
-    local row, lax_friedrichs = { table.unpack(points[i]) }, central_value(case, points[i])
-    for d = 1, dim do
-      local low, high = speeds_at(case, points[i], d)
-      local other_low, other_high = speeds_at(case, partners[i], d)
-      low, high = math.min(low, other_low), math.max(high, other_high)
-      row[3 * dim + 1 + d], row[4 * dim + 1 + d] = low, high
-      lax_friedrichs = lax_friedrichs - math.max(high, -low) * (row[2 * dim + 1 + d] - row[dim + 1 + d]) / 2
-    end
-    row[5 * dim + 2] = lax_friedrichs
-    return row
-  end))
+  return calls.flux_eval(flux, h, trial.list(#points, function(i) return with_bounds(case, points[i], partners[i]) end))
 end
 
 --- A test on random points, for each H.
@@ -127,9 +135,39 @@ local function gap(dim, point)
   return sum
 end
 
---- Raising p- must raise the flux, and raising p+ must lower it, but neither by more than the greatest speed allows.
-local function check_monotony(at, case, points)
+--- Godunov's flux, by samples. H is a sum over the axes, so each axis has its extremum whatever the other slopes are.
+---@return number
+local function godunov_value(case, point)
   local dim = case.dim
+  local arguments = table.move(point, 1, 2 * dim + 1, 1, {})
+  for k = dim + 2, 2 * dim + 1 do
+    local minus, plus = point[k], point[k + dim]
+    local sign, best, best_slope = minus <= plus and 1 or -1, math.huge, minus
+    for sample = 0, SAMPLES do
+      arguments[k] = minus + (plus - minus) * sample / SAMPLES
+      local value = sign * case.H(table.unpack(arguments))
+      if value < best then
+        best, best_slope = value, arguments[k]
+      end
+    end
+    arguments[k] = best_slope
+  end
+  return case.H(table.unpack(arguments))
+end
+
+--- Whether a value lies between the fluxes of Godunov and of Lax and Friedrichs. A flux that does is a blend of two
+--- monotone ones, by a share that may vary, and has no less dissipation than Godunov's: an E-flux.
+---@return boolean
+local function is_a_blend(case, point, partner, value, slack)
+  local row = with_bounds(case, point, partner)
+  local lax_friedrichs, godunov = row[#row], godunov_value(case, point)
+  return value >= math.min(lax_friedrichs, godunov) - slack and value <= math.max(lax_friedrichs, godunov) + slack
+end
+
+--- Raising p- must raise the flux, and raising p+ must lower it, but neither by more than the greatest speed allows.
+--- Where it does not, it must be a blend before and after.
+local function check_monotony(at, case, points)
+  local dim, blends = case.dim, 0
   for argument = dim + 2, 3 * dim + 1 do
     local is_minus, axis = argument <= 2 * dim + 1, (argument - dim - 2) % dim + 1
     local slope = ("%s[%d]"):format(is_minus and "minus" or "plus", axis - 1)
@@ -143,12 +181,19 @@ local function check_monotony(at, case, points)
         local fastest = math.max(high, raised_high, -low, -raised_low)
         local slack = ROUND_OFF + RESOLUTION * math.max(gap(dim, point), gap(dim, raised[i]))
         if not (change >= -slack and change <= fastest * rise + slack) then
-          trial.demand(false, "it %s: at (x, u, p-, p+) = %s it goes from %.9g to %.9g as %s rises by %g",
+          local blend = is_a_blend(case, point, raised[i], before[i], slack)
+            and is_a_blend(case, raised[i], point, after[i], slack)
+          trial.demand(blend, "it %s: at (x, u, p-, p+) = %s it goes from %.9g to %.9g as %s rises by %g",
             change > 0 and "changes faster than the speeds allow" or "is not monotone", trial.spell(point), before[i],
             after[i], slope, rise)
+          blends = blends + 1
         end
       end
     end
+  end
+  if blends > 0 then
+    trial.note("%s: in %d tries it is not monotone, but lies between the fluxes of Godunov and of Lax and Friedrichs",
+      case.name, blends)
   end
 end
 
@@ -196,7 +241,7 @@ end
 ---@type hjlab.Test[]
 return {
   { "it equals H where p- = p+", on_points(check_consistency) },
-  { "it is monotone, within the speeds", on_points(check_monotony) },
+  { "it is monotone within the speeds, or a blend of monotone fluxes", on_points(check_monotony) },
   { "a point's value does not depend on its batch", on_points(check_batches) },
   { "weno and ldg find the viscosity solution of a rarefaction with it", check_rarefaction },
   { "the number of threads changes no bit", check_threads },

@@ -2,15 +2,6 @@
  * on the boundary, and how a box is cut. Vertices and cells are numbered from 1. */
 #include "array.h"
 
-void handle_extend(lua_State *L, const handle_type *type, const luaL_Reg *methods)
-{
-    luaL_getmetatable(L, type->name);
-    lua_getfield(L, -1, "__index");
-    lua_getupvalue(L, -1, 1);
-    luaL_setfuncs(L, methods, 0);
-    lua_pop(L, 3);
-}
-
 array_shape shape_of_vertices(const hj_mesh *mesh)
 {
     const hj_grid *grid = hj_mesh_describe(mesh)->grid;

@@ -1,6 +1,7 @@
 /* Discontinuous polynomials on a box: in each cell, u = the sum of u_ijk l_i(x) l_j(y) l_k(z),
  * where the l are the Lagrange polynomials of the degree + 1 Gauss points along an axis. */
 #include "boxes/tensor.h"
+#include "dg/basis.h"
 
 /* The values of a cell are copied to the stack, which has room for these many axes. */
 enum { MOST_AXES = 3 };

@@ -95,7 +95,7 @@ HJ_SIMD_CLONES static void go_upwind(const hj_flux_batch *b, int axis, double *u
         const double from_below = minus[i];
         const double from_above = plus[i];
         upwind[i] = low[i] >= 0 ? from_below : from_above;
-        sonic[i] += (low[i] < 0) & (high[i] > 0) ? 1 : 0;
+        sonic[i] += (low[i] < 0 ? 1.0 : 0.0) * (high[i] > 0 ? 1.0 : 0.0);
     }
 }
 

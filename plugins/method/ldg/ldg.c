@@ -14,7 +14,7 @@ static hj_status accepts(const void *options_given, const hj_problem *problem, c
 {
     const dg_config *config = options_given;
     const hj_mesh_info *info = hj_mesh_describe(mesh);
-    if (info->grid || problem->equation != HJ_EVOLUTION)
+    if (info->grid || !hj_problem_is(problem, "evolution"))
         return hj_evolution_accepts_box(problem, mesh, 3, false, err);
     if (info->dim != 2 || info->cells->hanging_count)
         return hj_fail(err, HJ_ERR_UNSUPPORTED,

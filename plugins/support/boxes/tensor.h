@@ -2,7 +2,9 @@
 #ifndef SUPPORT_TENSOR_H
 #define SUPPORT_TENSOR_H
 
-#include "dg/basis.h"
+#include "base/lagrange_line.h"
+
+#include <hjlab.h>
 
 enum { MOST_ALONG_AXIS = 12 };
 

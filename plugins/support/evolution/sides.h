@@ -4,7 +4,8 @@
 
 #include "flux.h"
 
-/** Characteristics enter if their speed inwards is above this share of the usual speed. */
+/** Characteristics enter if their speed inwards is above this share of the usual speed. On a box it
+ * is twice that speed which is compared. */
 static const double NOTICEABLE_INFLOW = 0.02;
 
 /** A value that continues u from `edge`, held within the barriers. */

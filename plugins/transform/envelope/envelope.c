@@ -110,4 +110,7 @@ static const hj_transform_ops ops = {sizeof ops, apply};
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("transform", "envelope"),
     .doc = "u:envelope: the greatest convex function below a solution on a rectangle",
-    .options = options, .config_size = sizeof(config), .ops = &ops};
+    .options = options,
+    .config_size = sizeof(config),
+    .ops = &ops,
+    .understands = HJ_ANY_PROBLEM};

@@ -271,4 +271,5 @@ const hj_plugin hj_plugin_entry = {
     .options = options,
     .config_size = sizeof(config),
     .ops = &ops,
+    .understands = HJ_ANY_PROBLEM,
     .extensions = extensions};

@@ -127,5 +127,8 @@ static const hj_transform_ops ops = {sizeof ops, apply};
 
 const hj_plugin hj_plugin_entry = {
     HJ_PLUGIN("transform", "slice"),
-    .doc = "u:slice: a solution on a box, with some coordinates held fixed", .options = options,
-    .config_size = sizeof(config), .ops = &ops};
+    .doc = "u:slice: a solution on a box, with some coordinates held fixed",
+    .options = options,
+    .config_size = sizeof(config),
+    .ops = &ops,
+    .understands = HJ_ANY_PROBLEM};
