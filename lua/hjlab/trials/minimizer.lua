@@ -8,6 +8,9 @@ local SHARE_LEFT = 0.05
 
 local CELLS = 4
 
+--- The move of one unknown that shows whether J still falls. The solutions are of size 1.
+local PROBE = 1e-2
+
 local CASES = {}
 for _, functional in ipairs { "least_squares", "l1" } do
   for _, problem in ipairs { objectives.line, objectives.plane, objectives.travel_time, objectives.distance } do
@@ -42,9 +45,29 @@ local function check_statistics(stats)
   end
 end
 
+--- Whether no single unknown can lower J any further. A search along the axes, such as the template of release 0.1, has
+--- then converged in its own sense, though at a corner of J that need not be a minimum.
+---@param case table
+---@param u hjlab.Solution
+---@return boolean
+local function is_at_a_corner(case, u)
+  local stuck = true
+  minimize(case, hj.define("minimizer", function(objective, v)
+    local here = objective.eval(v)
+    for i, value in ipairs(v) do
+      for _, move in ipairs { -PROBE, PROBE } do
+        v[i] = value + move
+        stuck = stuck and objective.eval(v) >= here * (1 - PROBE / 100)
+      end
+      v[i] = value
+    end
+    return { converged = true }
+  end), u)
+  return stuck and case.functional == "l1"
+end
+
 --- Where the elements hold the solution, the least J is 0. Elsewhere J has local minima, any of which will do, so the
---- least is what a shipped minimizer reaches from the result. A search along the axes can end at any corner of J. The
---- template of release 0.1 is one and must still pass, so on l1 a false claim is reported, and is no failure.
+--- least is what a shipped minimizer reaches from the result.
 ---@param plugin hjlab.Candidate
 local function check_descent(plugin)
   local idle = hj.define("minimizer", function() return { converged = true } end)
@@ -59,11 +82,11 @@ local function check_descent(plugin)
     trial.demand(stats.functional <= first, "it raises J from %.6g to %.6g", first, stats.functional)
     local claim = ("it claims to converge, but takes J from %.6g to %.6g, and not to %.6g")
       :format(first, stats.functional, least)
-    trial.demand(arrived or not stats.converged or case.functional == "l1", "%s", claim)
+    trial.demand(arrived or not stats.converged or is_at_a_corner(case, u), "%s", claim)
     if arrived then
       arrivals = arrivals + 1
     elseif stats.converged then
-      trial.note("%s: warning: %s; it may be stuck at a corner of J", case.name, claim)
+      trial.note("%s: warning: %s; it is stuck at a corner of J", case.name, claim)
     else
       trial.note("%s: it stops at J = %.6g, and says that it has not converged", case.name, stats.functional)
     end
