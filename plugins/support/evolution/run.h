@@ -52,7 +52,7 @@ typedef struct {
     progress now;
     probes probes;
     observations seen; /**< in the last step */
-    bool limited; /**< the limiter has changed something since this was last cleared */
+    bool limited;      /**< the limiter has changed something since this was last cleared */
     double begun;      /**< by hj_seconds */
     double seconds;    /**< since then, and the same on all ranks */
     double kept_at;    /**< the seconds at the last checkpoint */
