@@ -18,8 +18,8 @@
 ---@field corners fun(self: hjlab.Mesh, cell: integer): number[][]
 ---@field hanging integer nodes in the middle of an edge
 ---@field simplicial boolean made of segments or triangles
----@field refine fun(self: hjlab.Mesh, how: integer|{ cells: integer[], refiner: string|hjlab.Object|nil }|nil): hjlab.Mesh
----@field coordinates fun(self: hjlab.Mesh): hjlab.Array, hjlab.Array?, hjlab.Array?, hjlab.Array?
+---@field refine fun(self: hjlab.Mesh, how: integer|{ cells: integer[], refiner: any }|nil): hjlab.Mesh
+---@field coordinates fun(self: hjlab.Mesh): ...: hjlab.Array
 ---@field cell_vertices fun(self: hjlab.Mesh, cell: integer): integer[]
 ---@field boundary_vertices fun(self: hjlab.Mesh, group: string?): integer[]
 ---@field axes fun(self: hjlab.Mesh): table[]?
@@ -52,7 +52,7 @@
 ---@field slice fun(self: hjlab.Solution, at: table<string, number>): hjlab.Solution
 ---@field envelope fun(self: hjlab.Solution, options: table?): hjlab.Solution
 ---@field values fun(self: hjlab.Solution): number[]
----@field coordinates fun(self: hjlab.Solution): hjlab.Array, hjlab.Array?, hjlab.Array?, hjlab.Array?
+---@field coordinates fun(self: hjlab.Solution): ...: hjlab.Array
 ---@field close fun(self: hjlab.Solution)
 ---@field stats table<string, any>
 ---@field error fun(self: hjlab.Solution, norm: string, exact: any): number

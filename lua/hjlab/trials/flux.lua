@@ -71,8 +71,8 @@ local function central_value(case, point)
   end)))
 end
 
---- A point with what the driver would add: the bounds of dH/dp, and last the flux of Lax and Friedrichs. The bounds also
---- hold at its partner, so that a pair of points shares them.
+--- A point with what the driver would add: the bounds of dH/dp, and last the flux of Lax and Friedrichs. The bounds
+--- also hold at its partner, so that a pair of points shares them.
 ---@param point number[]
 ---@param partner number[]
 ---@return number[]
