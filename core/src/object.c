@@ -20,11 +20,21 @@ struct hj_object {
 
 static const hj_option label_option = {.name = "label", .type = HJ_OPTION_STRING};
 
+/* Room for every option too, in case the plugin has forgotten its `config_size`. No member that an
+ * option fills is larger than a double. */
+static size_t config_room(const hj_plugin *plugin)
+{
+    size_t size = hj_config_size(plugin);
+    for (const hj_option *option = plugin->options; option && option->name; option++)
+        if (option->offset + sizeof(double) > size) size = option->offset + sizeof(double);
+    return size;
+}
+
 static hj_status allocate(const hj_plugin *plugin, hj_object **out, hj_error *err)
 {
     hj_pool pool = {0};
     hj_object *object = hj_pool_take(&pool, 1, sizeof *object);
-    void *config = hj_pool_take(&pool, 1, hj_config_size(plugin));
+    void *config = hj_pool_take(&pool, 1, config_room(plugin));
     if (pool.failed) {
         hj_pool_release(&pool);
         return hj_no_memory(err);

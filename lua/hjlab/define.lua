@@ -23,6 +23,14 @@ local function text(default)
   return { allows = allows, wanted = "a string", default = default }
 end
 
+---@return hjlab.DefineOption
+local function word_list()
+  local function allows(value)
+    return type(value) == "string" and not value:find "[^%w_ ]"
+  end
+  return { allows = allows, wanted = 'words with spaces between them, as in "lower upper"' }
+end
+
 --- One of some words, of which the first is the default.
 ---@param ... string
 ---@return hjlab.DefineOption
@@ -56,7 +64,7 @@ local HIGHEST_ORDER = 100
 
 ---@type table<string, hjlab.DefineKind>
 local KINDS = {
-  estimator = { options = { understands = text() } },
+  estimator = { options = { understands = word_list() } },
   minimizer = { options = {} },
   method = {
     options = {
@@ -64,7 +72,7 @@ local KINDS = {
         allows = function(value) return type(value) == "string" or type(value) == "function" end,
         wanted = 'names of equations, such as "evolution", or a function(problem, mesh)',
       },
-      understands = text(),
+      understands = word_list(),
     },
     complete = method.complete,
   },

@@ -146,6 +146,8 @@ local function pieces_within(value)
   local piece = pieces[value]
   if piece then
     return FIRST_KINDS[piece.kind] and not piece.given and "" or (" %s=%s"):format(piece.kind, value.label)
+  elseif makers[value] and LATER_KINDS[makers[value][1]] then
+    return (" %s=%s"):format(value.kind, value.label)
   end
   local source, texts = options_of[value] or type(value) == "table" and value or {}, {}
   for _, item in ipairs(source) do

@@ -34,6 +34,19 @@ static void what_lies_beyond_an_old_descriptor_is_not_read(void)
     CHECK_FAILS(offer(&plugin, "6d"), "transform.old does not understand '6d'");
 }
 
+static void options_have_room_though_the_size_was_forgotten(void)
+{
+    enum { FAR = 100000 };
+    static const hj_option options[] = {
+        {.name = "far", .type = HJ_OPTION_REAL, .offset = FAR * sizeof(double), .preset = "2"},
+        {0}};
+    const hj_plugin plugin = {HJ_PLUGIN("transform", "forgetful"), .options = options, .ops = &ops};
+    hj_object *object;
+    CHECK_OK(hj_object_create(&plugin, NULL, 0, &object, &err));
+    CHECK(((const double *)hj_object_config(object))[FAR] == 2);
+    hj_object_release(object);
+}
+
 static void a_name_remains_the_setting_of_an_option_for_a_plugin(void)
 {
     static const hj_option options[] = {
@@ -188,6 +201,7 @@ static void so_does_the_delegation_to_a_team(void)
 
 TAP_MAIN(TEST(a_plugin_gets_only_the_words_that_it_lists),
          TEST(what_lies_beyond_an_old_descriptor_is_not_read),
+         TEST(options_have_room_though_the_size_was_forgotten),
          TEST(a_name_remains_the_setting_of_an_option_for_a_plugin),
          TEST(a_program_reads_only_what_it_has_allowed),
          TEST(each_call_tests_the_words_of_the_mesh), TEST(so_does_the_delegation_to_a_team))

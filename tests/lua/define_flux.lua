@@ -137,4 +137,35 @@ function tests.bad_fluxes_are_refused_with_their_line()
   check.refuses(function() hj.method.weno { flux = hj.define("stepper", pieces.heun) } end, "must be a flux, got a stepper")
 end
 
+function tests.a_flux_that_divides_by_the_gap_is_compared_with_h_too()
+  local function secant(share)
+    return hj.define("flux", function(x, u, minus, plus, H)
+      local speed = (H(plus) - H(minus)) / (plus[1] - minus[1])
+      return share * (H(minus) + H(plus)) - math.abs(speed) * (plus[1] - minus[1]) / 2
+    end)
+  end
+  check.refuses(function() solve(function(x, u, p) return p end, torus(1, 41), "weno", secant(1)) end, "must equal H")
+end
+
+function tests.a_dissipation_that_the_steps_do_not_allow_for_gets_a_warning()
+  check.write("damped.lua", [[
+    local hj = require "hjlab"
+    local factor = hj.params { factor = 1.0 }.factor
+    local flux = hj.define("flux", function(x, u, minus, plus, H, low, high)
+      return H((minus[1] + plus[1]) / 2) - factor * math.max(high[1], -low[1]) * (plus[1] - minus[1]) / 2
+    end)
+    local problem = hj.evolution { H = function(x, u, p) return p^2 / 2 end, initial = function(x) return math.sin(x) end, time = 0.01 }
+    hj.solve(problem, hj.mesh.interval { to = 2 * math.pi, periodic = true }, hj.method.weno { flux = flux })]])
+  lu.assertEquals(select(3, check.hjlab "run damped.lua"), "")
+  lu.assertStrContains(select(3, check.hjlab "run damped.lua factor=2"), "unless cfl is at most 0.45")
+  lu.assertStrContains(select(3, check.hjlab "run damped.lua factor=-1"), "check its signs")
+end
+
+function tests.a_compiled_flux_is_named_in_a_study()
+  local problem = hj.evolution { H = function(x, u, p) return p end, initial = 1, exact = 1, time = 0.01 }
+  local methods = { hj.method.weno { flux = hj.flux.example { label = "mine" } }, hj.method.weno { flux = "godunov" } }
+  local rows = hj.study { problem = problem, meshes = { torus(1, 8) }, methods = methods }.rows
+  lu.assertEquals({ rows[1].method, rows[2].method }, { "weno flux=mine", "weno" })
+end
+
 check.run(tests)

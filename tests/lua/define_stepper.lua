@@ -163,4 +163,10 @@ function tests.bad_steppers_are_refused_with_the_reason()
   check.refuses(function() hj.define("stepper", RK4, { stability = 0 }) end, "stability must be a positive")
 end
 
+function tests.slips_in_the_parameters_are_refused()
+  check.refuses(function() hj.define("stepper", function(u, F, dt) return u + dt * F(u, dt) end) end, "F takes one argument")
+  check.refuses(function() hj.define("stepper", function(u, dt, F) return u + dt * F(u) end) end, "(u, F, dt)")
+  check.refuses(function() hj.define("method", print, { understands = "lower, upper" }) end, "words with spaces")
+end
+
 check.run(tests)

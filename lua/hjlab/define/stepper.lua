@@ -178,6 +178,10 @@ function Symbol.__unm(x)
   return Symbol.__mul(-1, x)
 end
 
+function Symbol.__call()
+  refuse "it calls u or dt; its parameters are (u, F, dt), in that order"
+end
+
 function Symbol.__lt()
   refuse "it looks at the value of dt or of an array, but its stages must be the same in every step"
 end
@@ -218,7 +222,10 @@ end
 ---@return number[][] # the rows of `a`, and then `b`
 local function record(body)
   local rows, rates = {}, {}
-  local function F(state)
+  local function F(state, ...)
+    if select("#", ...) > 0 then
+      refuse "F takes one argument, a state; it knows the time from the way in which that was made"
+    end
     local row = as_row(state, #rows, "the argument of F")
     for i, earlier in ipairs(rows) do
       if are_same_state(earlier, row) then

@@ -48,12 +48,18 @@ enum { FLAGS_PER_DOUBLE = 48 };
 /* No run has this many steps, and a count below it converts to a size_t. */
 static const double TOO_MANY_STEPS = 1e15;
 
+/* A scheme without flags may have NULL for them. */
+static void copy_flags(const run *r, bool *to, const bool *from)
+{
+    if (r->scheme->flag_count > 0) memcpy(to, from, r->scheme->flag_count * sizeof *to);
+}
+
 void run_mark(run *r)
 {
     r->before = r->now;
     r->seen_before = r->flux->seen;
     r->barriers_before = r->flux->barriers;
-    memcpy(r->flags_before, r->scheme->flags, r->scheme->flag_count * sizeof(bool));
+    copy_flags(r, r->flags_before, r->scheme->flags);
 }
 
 void run_return_to_mark(run *r)
@@ -61,7 +67,7 @@ void run_return_to_mark(run *r)
     r->now = r->before;
     r->flux->seen = r->seen_before;
     r->flux->barriers = r->barriers_before;
-    memcpy(r->scheme->flags, r->flags_before, r->scheme->flag_count * sizeof(bool));
+    copy_flags(r, r->scheme->flags, r->flags_before);
 }
 
 static void put_series(hj_record *record, const char *name, const double *values, size_t count)

@@ -49,6 +49,14 @@ static hj_status has_source(const run *r, double level, double outwards, bool *f
     return HJ_OK;
 }
 
+static const char *advice(const run *r)
+{
+    if (r->config->step > 0) return "Leave out 'step', or lower it";
+    if (r->scheme->lacks_cure) return "A kink needs cure = true";
+    return "Refine the mesh, and check that H is continuous in the slope. With a flux or a stepper "
+           "of your own, lower cfl first";
+}
+
 hj_status warn_of_new_extrema(const run *r, hj_error *err)
 {
     const interval data = {r->now.least, r->now.greatest};
@@ -68,11 +76,7 @@ hj_status warn_of_new_extrema(const run *r, hj_error *err)
         if (explained) continue;
         hj_warn("u reaches %g, but by the comparison principle it cannot go %s %g, the %s of its "
                 "data: the result is wrong. %s",
-                reached, above ? "above" : "below", level, above ? "greatest" : "least",
-                r->config->step > 0 ? "Leave out 'step', or lower it"
-                : r->scheme->lacks_cure
-                    ? "A kink needs cure = true"
-                    : "Refine the mesh, and check that H is continuous in the slope");
+                reached, above ? "above" : "below", level, above ? "greatest" : "least", advice(r));
     }
     return HJ_OK;
 }
