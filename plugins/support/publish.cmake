@@ -9,6 +9,7 @@ run(${NM} --defined-only --extern-only ${FROM})
 string(REGEX MATCHALL " hj_[a-z0-9_]+" public "${output}")
 list(TRANSFORM public REPLACE " " "-Wl,--undefined=")
 run(${COMPILER} -r -nostdlib ${public} ${FROM} -o support.o)
-run(${OBJCOPY} --wildcard --keep-global-symbol=hj_* support.o)
+# Clang's locks for OpenMP are common symbols, which get no storage if they are made local.
+run(${OBJCOPY} --wildcard --keep-global-symbol=hj_* --keep-global-symbol=.gomp_critical_user_* support.o)
 file(REMOVE ${TO})
 run(${AR} rcs ${TO} support.o)
